@@ -1,0 +1,83 @@
+"""What a check takes and gives."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Literal
+
+from snugpoint.analysis.marks import Mark
+from snugpoint.curves.curve import Curve
+from snugpoint.curves.prepared import PreparedCurve
+from snugpoint.joints.joint import Joint
+from snugpoint.result import Result
+from snugpoint.settings import Settings
+
+Verdict = Literal["pass", "fail", "undecided"]
+Value = float | int | bool | str | None
+"""None stands for a value that could not be measured."""
+
+
+@dataclass(frozen=True)
+class Peer:
+    """Another tightening on the same part."""
+
+    name: str
+    """What an operator would call it, such as "bolt 3" or a file's name."""
+    result: Result | None
+    values: Mapping[str, Mapping[str, Value]]
+    """By check, then by value."""
+    curve: Callable[[], Curve | None]
+    same_joint: bool = True
+    """Whether it was judged as the same joint, at the same station."""
+
+
+@dataclass(frozen=True)
+class Tightening:
+    """Everything that a check may look at."""
+
+    curve: PreparedCurve
+    joint: Joint
+    result: Result | None = None
+    """None for a file that holds a curve alone."""
+    peers: Callable[[], Sequence[Peer]] = tuple
+    """The part's earlier tightenings, oldest first, or a group's other files. Calling it may read the disk."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A check's answer. The host then holds the values to the user's limits."""
+
+    values: Mapping[str, Value] = field(default_factory=dict)
+    _: KW_ONLY
+    marks: Sequence[Mark] = ()
+    verdict: Verdict = "pass"
+    reason: str = ""
+    """Required unless it passes: what is wrong, in words that an operator can act on."""
+
+
+@dataclass(frozen=True)
+class Learned:
+    """What a check learned from good curves."""
+
+    model: bytes
+    """The content of the model file."""
+    figures: Mapping[str, Value]
+    """How well it did, by name."""
+    warnings: Sequence[str] = ()
+    outliers: Sequence[int] = ()
+    """The places in the list of those curves that it set aside as not good."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """An analysis. It runs for each joint that has a table `checks.NAME`."""
+
+    name: str
+    run: Callable[[Tightening, Any], Finding]
+    _: KW_ONLY
+    values: Mapping[str, str]
+    """Every value that it may give, with a line of help. A name ends in its unit: `_nm`, `_deg`, `_kn`."""
+    settings: type[Settings] = Settings
+    validate: Callable[[Joint, Any], None] | None = None
+    """Called at start-up. Raises ValueError where the settings do not suit the joint."""
+    learn: Callable[[Sequence[PreparedCurve], float], Learned] | None = None
+    """Makes a model from good curves, for a false-reject rate between 0 and 1. Raises ValueError if it cannot."""

@@ -1,0 +1,121 @@
+"""Finds plugins and collects what they offer."""
+
+import difflib
+import hashlib
+import importlib.util
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import pluggy
+
+from snugpoint.analysis.check import Check
+from snugpoint.analysis.hooks import PROJECT, Hooks
+from snugpoint.analysis.output import Output
+from snugpoint.curves.readers.reader import Reader
+from snugpoint.errors import PluginError
+from snugpoint.settings import Settings
+
+HOOKS = [name for name in vars(Hooks) if name.startswith(f"{PROJECT}_")]
+Piece = TypeVar("Piece", Check, Output, Reader)
+
+
+@dataclass(frozen=True)
+class Offer(Generic[Piece]):
+    """A check, output or reader, with the plugin that it came from."""
+
+    piece: Piece
+    plugin: str
+    version: str
+
+
+class Plugins:
+    """All installed plugins, and those in the given files."""
+
+    def __init__(self, files: Iterable[Path] = ()) -> None:
+        self._manager = pluggy.PluginManager(PROJECT)
+        self._manager.add_hookspecs(Hooks)
+        self._versions: dict[str, str] = {}
+        for entry in sorted(entry_points(group=PROJECT), key=lambda entry: entry.name):
+            with _blamed_on(entry.name, f"cannot be imported from {entry.value}"):
+                plugin = entry.load()
+            self._register(entry.name, plugin, entry.dist.version if entry.dist else "unknown")
+        for path in files:
+            with _blamed_on(path.name, f"cannot be imported from {path}"):
+                plugin, version = _import_file(path)
+            self._register(path.name, plugin, version)
+        self.checks = self._collect("snugpoint_checks", Check)
+        self.outputs = self._collect("snugpoint_outputs", Output)
+        self.readers = self._collect("snugpoint_readers", Reader)
+
+    def _register(self, name: str, plugin: object, version: str) -> None:
+        if name in self._versions:
+            raise PluginError(f"two plugins are called {name!r}; rename or uninstall one")
+        with _blamed_on(name, "cannot be registered"):
+            self._manager.register(plugin, name)
+        self._versions[name] = version
+        # pluggy ignores both mistakes, and a check that silently never runs is the worst outcome.
+        marked = [caller.name for caller in self._manager.get_hookcallers(plugin) or ()]
+        for hook in marked:
+            if hook not in HOOKS:
+                (nearest,) = difflib.get_close_matches(hook, HOOKS, 1, 0)
+                raise PluginError(f"plugin {name!r} has the unknown hook {hook}; did you mean {nearest}?")
+        unmarked = [hook for hook in HOOKS if hasattr(plugin, hook) and hook not in marked]
+        if unmarked or not marked:
+            wanted = unmarked[0] if unmarked else " or ".join(HOOKS)
+            raise PluginError(f"plugin {name!r} needs a function {wanted} that is marked with @snugpoint.hookimpl")
+
+    def _collect(self, hook: str, kind: type[Piece]) -> dict[str, Offer[Piece]]:
+        offers: dict[str, Offer[Piece]] = {}
+        # Called one by one, because pluggy's own call does not say whose result or exception it was.
+        for implementation in getattr(self._manager.hook, hook).get_hookimpls():
+            plugin = implementation.plugin_name
+            with _blamed_on(plugin, f"must return a list of {kind.__name__} from {hook}"):
+                pieces = [_checked(piece, kind) for piece in implementation.function()]
+            for piece in pieces:
+                if piece.name in offers:
+                    raise PluginError(
+                        f"plugins {offers[piece.name].plugin!r} and {plugin!r} both have a "
+                        f"{kind.__name__.lower()} called {piece.name!r}; rename or uninstall one"
+                    )
+                offers[piece.name] = Offer(piece, plugin, self._versions[plugin])
+        return offers
+
+
+def _checked(piece: Any, kind: type[Piece]) -> Piece:
+    if not isinstance(piece, kind):
+        raise TypeError(f"it gave a {type(piece).__name__}")
+    for name in [piece.name, *getattr(piece, "values", ())]:
+        if not re.fullmatch(r"[a-z][a-z0-9_]*", name):
+            raise ValueError(f"the name {name!r} must be lower-case letters, digits and underscores")
+    settings = getattr(piece, "settings", Settings)
+    if not (isinstance(settings, type) and issubclass(settings, Settings)):
+        raise TypeError(f"the settings of {piece.name} must be a subclass of snugpoint.Settings")
+    if kind is Check and "limits" in settings.model_fields:
+        raise ValueError(f"{piece.name} has a setting called limits, which belongs to the host")
+    return piece
+
+
+def _import_file(path: Path) -> tuple[object, str]:
+    """The module and its version, which is a digest so that a record names the very code that judged it."""
+    source = path.read_bytes()
+    digest = hashlib.sha256(source).hexdigest()[:12]
+    name = f"snugpoint_file_{digest}"
+    module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
+    module.__file__ = str(path)
+    sys.modules[name] = module  # dataclasses and pydantic look the module up while it runs
+    exec(compile(source, path, "exec"), vars(module))
+    return module, f"sha256:{digest}"
+
+
+@contextmanager
+def _blamed_on(plugin: str, problem: str) -> Iterator[None]:
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        raise PluginError(f"plugin {plugin!r} {problem}: {type(error).__name__}: {error}") from error

@@ -1,0 +1,1 @@
+"""The config file: its tables, its loading and its error messages."""

@@ -1,0 +1,40 @@
+"""How controllers differ. A profile is only a set of defaults, and each can be overridden in the config."""
+
+from typing import Any, Literal
+
+from pydantic import Field
+
+from snugpoint.config.actions import ActionName
+from snugpoint.settings import Settings
+
+
+class Habits(Settings):
+    """The defaults are those of a Power Focus."""
+
+    results: Literal["mid_0061", "mid_1201"] = "mid_0061"
+    byte_order: Literal["big", "little"] = "big"
+    start_revision: int | None = Field(None, ge=1, le=6)
+    result_revision: Literal[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 998, 999] | None = None
+    trace_revision: int | None = Field(None, ge=1, le=3)
+    keep_alive_s: float = Field(8.0, gt=0, le=10)
+    reply_timeout_s: float = Field(5.0, gt=0, le=60)
+    sequence_numbers: bool = False
+    pair_by: Literal["auto", "id", "time"] = "auto"
+    fetch_missed: int = Field(100, ge=0, le=10_000)
+    lock_input: int = Field(0, ge=0, le=999)
+    decrement_input: int = Field(0, ge=0, le=999)
+    unsupported_actions: list[ActionName] = Field(default_factory=list)
+
+
+PROFILES: dict[str, dict[str, Any]] = {
+    "power_focus": {},
+    "mt_focus": {
+        "results": "mid_1201",
+        "byte_order": "little",
+        "lock_input": 8,
+        "decrement_input": 24,
+        "fetch_missed": 0,
+        "unsupported_actions": ["lock_tightening", "text", "short_text", "green_light"],
+    },
+    "generic": {"keep_alive_s": 5.0, "trace_revision": 1},
+}

@@ -1,0 +1,1 @@
+"""Curves: the samples, their preparation, and the files that hold them."""

@@ -1,0 +1,1 @@
+"""Curve files, recognised by their content."""

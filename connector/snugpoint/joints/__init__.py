@@ -1,0 +1,1 @@
+"""Bolted joints: threads, stiffness, friction and calibration."""

@@ -1,0 +1,1 @@
+"""The records, in SQLite. Other processes learn all they know of the service from here."""

@@ -1,0 +1,72 @@
+"""Opens the database, and brings it to the present version."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from snugpoint.errors import StoreError
+from snugpoint.store.schema import APPLICATION_ID, MIGRATIONS
+
+FILE_NAME = "snugpoint.db"
+
+
+def connect(data_dir: Path, *, create: bool = False) -> sqlite3.Connection:
+    """A connection whose commits are on disk when they return. Use it from one thread at a time."""
+    path = data_dir / FILE_NAME
+    if not create and not path.exists():
+        raise StoreError(f"{path}: no records yet; `snugpoint run` makes them, or else check service.data_dir")
+    with store_errors(path):
+        if create:
+            data_dir.mkdir(parents=True, exist_ok=True)
+        database = sqlite3.connect(path, timeout=10, isolation_level=None, check_same_thread=False)
+        try:
+            database.execute("PRAGMA synchronous = FULL")
+            database.execute("PRAGMA fullfsync = ON")  # macOS alone needs telling
+            _migrate(database, path)
+        except BaseException:
+            database.close()
+            raise
+    database.row_factory = sqlite3.Row
+    return database
+
+
+@contextmanager
+def transaction(database: sqlite3.Connection) -> Iterator[None]:
+    database.execute("BEGIN IMMEDIATE")
+    try:
+        yield
+        database.execute("COMMIT")
+    finally:
+        if database.in_transaction:
+            database.execute("ROLLBACK")
+
+
+@contextmanager
+def store_errors(place: Path) -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.Error, OSError) as error:
+        raise StoreError(f"{place}: {error}") from error
+
+
+def _migrate(database: sqlite3.Connection, path: Path) -> None:
+    version, owner, tables = database.execute(
+        "SELECT user_version, application_id, (SELECT count(*) FROM sqlite_master)"
+        " FROM pragma_user_version, pragma_application_id"
+    ).fetchone()
+    if tables and owner != APPLICATION_ID:
+        raise StoreError(f"{path}: not a snugpoint database; point service.data_dir elsewhere")
+    if version > len(MIGRATIONS):
+        raise StoreError(f"{path}: format {version} is newer than this snugpoint's {len(MIGRATIONS)}; upgrade it")
+    database.execute("PRAGMA journal_mode = WAL")
+    for number, script in enumerate(MIGRATIONS[version:], version + 1):
+        try:
+            database.executescript(
+                f"BEGIN IMMEDIATE; {script} PRAGMA application_id = {APPLICATION_ID};"
+                f" PRAGMA user_version = {number}; COMMIT;"
+            )
+        except sqlite3.OperationalError:
+            database.rollback()
+            if database.execute("PRAGMA user_version").fetchone()[0] < number:  # else another process was first
+                raise

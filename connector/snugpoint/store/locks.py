@@ -1,0 +1,79 @@
+"""Locks are state: they stand until someone releases them and the controller has accepted that."""
+
+import json
+import sqlite3
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from snugpoint.errors import InputError
+from snugpoint.store.database import transaction
+from snugpoint.store.events import add_event
+
+_MOST_CHARACTERS = 500
+
+
+class ReleaseError(InputError):
+    """There is no such lock to release."""
+
+
+@dataclass(frozen=True)
+class Lock:
+    kinds: tuple[str, ...]
+    record: int
+    """The latest tightening that asked for it."""
+    reason: str
+    locked_at: float
+    releasing: bool
+
+
+def locks(database: sqlite3.Connection) -> dict[str, Lock]:
+    return {row["controller"]: _lock(row) for row in database.execute("SELECT * FROM locks")}
+
+
+def lock_of(database: sqlite3.Connection, controller: str) -> Lock | None:
+    row = database.execute("SELECT * FROM locks WHERE controller = ?", (controller,)).fetchone()
+    return _lock(row) if row else None
+
+
+def add_lock(
+    database: sqlite3.Connection, controller: str, kinds: Iterable[str], record: int, reason: str, at: float
+) -> Lock:
+    """A new reject overrides a release that is still on its way."""
+    standing = lock_of(database, controller)
+    lock = Lock(tuple(dict.fromkeys([*(standing.kinds if standing else ()), *kinds])), record, reason, at, False)
+    database.execute(
+        "INSERT OR REPLACE INTO locks VALUES (?, ?, ?, ?, ?, 0)",
+        (controller, json.dumps(lock.kinds), record, reason, at),
+    )
+    add_event(database, at, controller, "lock", reason, record=record)
+    return lock
+
+
+def request_release(
+    database: sqlite3.Connection, controller: str, by: str, reason: str, at: float, record: int | None = None
+) -> Lock:
+    """Record who released it and why; the service then tells the controller. `record` is the reject that they saw."""
+    by, reason = (text.strip().encode(errors="replace").decode() for text in (by, reason))
+    if not by or not reason:
+        raise InputError("a release needs a name and a reason")
+    if max(len(by), len(reason)) > _MOST_CHARACTERS:
+        raise InputError(f"a release's name and reason can have {_MOST_CHARACTERS} characters each")
+    with transaction(database):
+        lock = lock_of(database, controller)
+        if lock is None:
+            raise ReleaseError(f"{controller} is not locked by snugpoint")
+        if record not in (None, lock.record):
+            raise ReleaseError(f"{controller} has a newer reject, record {lock.record}: {lock.reason}")
+        database.execute("UPDATE locks SET releasing = 1 WHERE controller = ?", (controller,))
+        text = f"released by {by}: {reason}"
+        add_event(database, at, controller, "release", text, by=by, reason=reason, record=lock.record)
+    return lock
+
+
+def finish_release(database: sqlite3.Connection, controller: str, record: int) -> None:
+    database.execute("DELETE FROM locks WHERE controller = ? AND record = ? AND releasing", (controller, record))
+
+
+def _lock(row: sqlite3.Row) -> Lock:
+    kinds = tuple(json.loads(row["kinds"]))
+    return Lock(kinds, row["record"], row["reason"], row["locked_at"], bool(row["releasing"]))
