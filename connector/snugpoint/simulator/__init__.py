@@ -1,0 +1,1 @@
+"""A simulated controller, and the joints that it tightens."""
