@@ -1,0 +1,99 @@
+"""From paths to curves: walks folders, and finds the reader for each file."""
+
+import os
+import stat
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+
+from snugpoint.curves.curve import Curve
+from snugpoint.curves.readers.limits import MOST_FILE_BYTES, check_samples
+from snugpoint.curves.readers.reader import FileCurve, Reader, ReadOptions
+from snugpoint.errors import CurveFileError
+
+
+class NotACurveFile(CurveFileError):
+    """A file with no sign of a curve in it, as against a curve file with a fault."""
+
+
+class PartlyRead(CurveFileError):
+    """A file with a fault, and the curves that could be read in spite of it."""
+
+    def __init__(self, message: str, curves: list[FileCurve]) -> None:
+        super().__init__(message)
+        self.curves = curves
+
+
+def curve_files(paths: Iterable[Path], skipped: Callable[[Path], None] = lambda path: None) -> Iterator[Path]:
+    """The files given and those below the folders given, by name. `skipped` hears of hidden and lock files."""
+    for path in paths:
+        if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
+            yield from _walk(path, skipped, ())
+        else:
+            yield path
+
+
+def _walk(folder: Path, skipped: Callable[[Path], None], above: tuple[Path, ...]) -> Iterator[Path]:
+    real = folder.resolve()
+    if real in above:  # a link in a circle
+        return
+    try:
+        names = sorted(os.listdir(folder))  # noqa: PTH208 (names are far smaller than paths)
+    except OSError:
+        yield folder  # reading it will say why
+        return
+    for name in names:
+        path = folder / name
+        if name.startswith((".", "~$")):
+            skipped(path)
+        elif os.path.isdir(path):  # noqa: PTH112
+            yield from _walk(path, skipped, (*above, real))
+        else:
+            yield path
+
+
+def read_file(path: Path, readers: Sequence[Reader], options: ReadOptions) -> list[FileCurve]:
+    """Every curve in the file, by the first reader that recognises it. Raises CurveFileError, naming the file."""
+    curves: list[FileCurve] = []
+    reader = None
+    try:
+        content = _content(path)
+        for reader in readers:
+            if reader.recognises(content):
+                for each in reader.read(content, options):
+                    curves.append(_checked(each))
+                if not curves:
+                    raise CurveFileError("holds no curve")
+                return curves
+        raise NotACurveFile(f"not in a known format ({', '.join(reader.name for reader in readers)})")
+    except NotACurveFile as error:
+        raise NotACurveFile(f"{path}: {error}") from None
+    except CurveFileError as error:
+        problem = str(error)
+    except (Exception, SystemExit) as error:  # a plugin's reader must not stop a folder
+        problem = f"the reader {reader.name if reader else 'of files'} raised {type(error).__name__}: {error}"
+    raise PartlyRead(f"{path}: {problem}", curves) if curves else CurveFileError(f"{path}: {problem}")
+
+
+def _content(path: Path) -> bytes:
+    too_large = CurveFileError(f"over {MOST_FILE_BYTES // 10**6} MB, which is the limit for one file; split it")
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise CurveFileError("this folder cannot be listed")
+        if not stat.S_ISREG(status.st_mode):  # opening a pipe could wait for ever
+            raise CurveFileError("not a regular file; save it to one first")
+        if status.st_size > MOST_FILE_BYTES:
+            raise too_large
+        content = path.read_bytes()
+    except OSError as error:
+        raise CurveFileError(f"cannot be read: {error.strerror}") from None
+    if not content:
+        raise CurveFileError("the file is empty")
+    return content
+
+
+def _checked(found: object) -> FileCurve:
+    if not (isinstance(found, FileCurve) and isinstance(found.curve, Curve) and isinstance(found.label, str)):
+        raise TypeError(f"it gave a {type(found).__name__} in place of a FileCurve with a Curve and a label")
+    check_samples(len(found.curve))
+    return found
