@@ -1,12 +1,22 @@
-"""Reads stored tightenings."""
+"""Reads stored tightenings and events.
+
+Everything is read a page at a time, with no statement left open in between: a reader that holds its snapshot while
+someone pages through the output would make the write-ahead log of a running service grow without end.
+"""
 
 import json
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from snugpoint.store.times import iso_time
+
+LARGEST_ID = 2**62
+_PAGE = 200
+_ENOUGH_TO_COMPARE = 20_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,14 +33,19 @@ class Filter:
 
 
 _CONDITIONS = {
-    "controller": "controller = ?",
-    "part_id": "part_id = ? AND part_id != ''",
-    "joint": "joint = ?",
-    "verdict": "verdict = ?",
-    "since": "received_at >= ?",
-    "until": "received_at < ?",
-    "after": "id > ?",
-    "before": "id < ?",
+    "controller": "controller = :controller",
+    "part_id": "part_id = :part_id",
+    "joint": "joint = :joint",
+    "verdict": "verdict = :verdict",
+    "since": "received_at >= :since",
+    "until": "received_at < :until",
+}
+# Each yields its matches in the order of their ids. A partial index needs its own condition spelt out.
+_SOURCES = {
+    "part_id": "INDEXED BY tightenings_by_part WHERE part_id != ''",
+    "verdict": "INDEXED BY tightenings_not_passed WHERE verdict != 'pass'",
+    "controller": "INDEXED BY tightenings_by_controller WHERE 1",
+    "joint": "INDEXED BY tightenings_by_joint WHERE 1",
 }
 _SHOWN = ("id", "uid", "controller", "tightening_id", "spindle", "kind", "origin", "mode", "joint", "part_id")
 
@@ -38,15 +53,40 @@ _SHOWN = ("id", "uid", "controller", "tightening_id", "spindle", "kind", "origin
 def records(
     database: sqlite3.Connection, where: Filter, *, newest_first: bool = False, limit: int = -1
 ) -> Iterator[dict[str, Any]]:
-    given = {name: value for name, value in vars(where).items() if value is not None}
-    condition = " AND ".join(_CONDITIONS[name] for name in given) or "1"
-    query = f"SELECT * FROM tightenings WHERE {condition} ORDER BY id {'DESC' if newest_first else ''} LIMIT ?"
-    for row in database.execute(query, [*given.values(), limit]):
-        yield _record(database, row)
+    """In the order of storing. Those stored after the first is read are left out."""
+    ids = record_ids(database, where, newest_first=newest_first, limit=limit)
+    while page := list(islice(ids, _PAGE)):
+        yield from _records(database, page)
 
 
 def record(database: sqlite3.Connection, record_id: int) -> dict[str, Any] | None:
-    return next(records(database, Filter(after=record_id - 1, before=record_id + 1)), None)
+    return next(_records(database, [record_id]), None)
+
+
+def record_ids(
+    database: sqlite3.Connection, where: Filter, *, newest_first: bool = False, limit: int = -1
+) -> Iterator[int]:
+    given = _given(where)
+    query = (
+        f"SELECT id FROM tightenings {_source(database, given)} AND id BETWEEN :first AND :last"
+        + "".join(f" AND {_CONDITIONS[name]}" for name in given)
+        + f" ORDER BY id {'DESC' if newest_first else ''} LIMIT :most"
+    )
+    left = LARGEST_ID if limit < 0 else limit
+    for first, last in sorted(_id_ranges(database, where), reverse=newest_first):
+        while left:
+            most = min(left, _PAGE)
+            page = [row[0] for row in database.execute(query, given | {"first": first, "last": last, "most": most})]
+            yield from page
+            left -= len(page)
+            if len(page) < most:
+                break
+            first, last = (first, page[-1] - 1) if newest_first else (page[-1] + 1, last)
+
+
+def newest_id(database: sqlite3.Connection) -> int:
+    """0 in an empty store."""
+    return database.execute("SELECT max(id) FROM tightenings").fetchone()[0] or 0
 
 
 def provenance(database: sqlite3.Connection, digest: str) -> dict[str, Any] | None:
@@ -55,10 +95,68 @@ def provenance(database: sqlite3.Connection, digest: str) -> dict[str, Any] | No
     return json.loads(row["content"]) if row else None
 
 
-def _record(database: sqlite3.Connection, row: sqlite3.Row) -> dict[str, Any]:
-    commands = database.execute(
-        "SELECT action, mid, state, detail, settled_at FROM commands WHERE record = ? ORDER BY position", (row["id"],)
-    )
+def logged_events(database: sqlite3.Connection, where: Filter) -> Iterator[dict[str, Any]]:
+    """Oldest first. Only the filter's controller and times apply."""
+    given = _given(where)
+    conditions = {"controller": "controller = :controller", "since": "at >= :since", "until": "at < :until"}
+    condition = "".join(f" AND {conditions[name]}" for name in given.keys() & conditions)
+    query = f"SELECT * FROM events WHERE id > :after {condition} ORDER BY id LIMIT {_PAGE}"
+    after = 0
+    while page := database.execute(query, given | {"after": after}).fetchall():
+        yield from ({**row, "at": iso_time(row["at"]), "detail": json.loads(row["detail"])} for row in page)
+        after = page[-1]["id"]
+
+
+def _given(where: Filter) -> dict[str, Any]:
+    """A command line can hold lone surrogates, which SQLite refuses and so no record has."""
+    return {
+        name: value.encode(errors="backslashreplace").decode() if isinstance(value, str) else value
+        for name in _CONDITIONS
+        if (value := getattr(where, name)) is not None
+    }
+
+
+def _source(database: sqlite3.Connection, given: dict[str, Any]) -> str:
+    """The index with the fewest matches. SQLite's planner cannot tell a rare value from a common one."""
+    usable = [name for name in _SOURCES if name in given and (name, given[name]) != ("verdict", "pass")]
+
+    def matches(name: str) -> Any:
+        some = f"SELECT 1 FROM tightenings {_SOURCES[name]} AND {_CONDITIONS[name]} LIMIT {_ENOUGH_TO_COMPARE}"
+        # On a tie the part's index loses, as it alone lacks the other columns.
+        return database.execute(f"SELECT count(*) FROM ({some})", given).fetchone()[0], name == "part_id"
+
+    if not usable:
+        return "NOT INDEXED WHERE 1"
+    return _SOURCES[min(usable, key=matches) if len(usable) > 1 else usable[0]]
+
+
+def _id_ranges(database: sqlite3.Connection, where: Filter) -> list[tuple[int, int]]:
+    """Where matches can be, both ends included."""
+    newest = newest_id(database)
+    lowest = min(max(where.after or 0, 0), newest) + 1
+    highest = newest if where.before is None else min(max(where.before - 1, 0), newest)
+    return [(lowest, highest)]
+
+
+def _records(database: sqlite3.Connection, ids: list[int]) -> Iterator[dict[str, Any]]:
+    """One that retention has just removed is skipped."""
+    among, listed = "IN (SELECT value FROM json_each(?))", [json.dumps(ids)]
+    actions = defaultdict(list)
+    # The commands first, so that a record which is still there has them all.
+    for record_id, action, mid, state, detail, settled_at in database.execute(
+        f"SELECT record, action, mid, state, detail, settled_at FROM commands WHERE record {among}"
+        " ORDER BY record, position",
+        listed,
+    ):
+        settled_at = settled_at and iso_time(settled_at)
+        actions[record_id].append(
+            {"action": action, "mid": mid, "state": state, "detail": detail, "settled_at": settled_at}
+        )
+    rows = {row["id"]: row for row in database.execute(f"SELECT * FROM tightenings WHERE id {among}", listed)}
+    return (_record(rows[record_id], actions[record_id]) for record_id in ids if record_id in rows)
+
+
+def _record(row: sqlite3.Row, actions: list[dict[str, Any]]) -> dict[str, Any]:
     return {name: row[name] for name in _SHOWN} | {
         "received_at": iso_time(row["received_at"]),
         "verdict": row["verdict"],
@@ -67,5 +165,5 @@ def _record(database: sqlite3.Connection, row: sqlite3.Row) -> dict[str, Any]:
         "result": row["result"] and json.loads(row["result"]),
         "has_curve": row["angle_frame"] is not None and row["torque_frame"] is not None,
         "provenance": row["provenance"],
-        "actions": [{**each, "settled_at": each["settled_at"] and iso_time(each["settled_at"])} for each in commands],
+        "actions": actions,
     }
