@@ -1,0 +1,88 @@
+"""Finds what would stop the web server, before the service opens a connection. It imports none of the server."""
+
+import errno
+import os
+import socket
+import ssl
+
+from snugpoint.config.web import WebConfig
+from snugpoint.errors import ConfigError
+
+MAKE_TOKEN = 'python -c "import secrets; print(secrets.token_urlsafe())"'
+_SHORTEST_TOKEN, _LONGEST_TOKEN = 16, 512
+_FEWEST_DIFFERENT = 6
+
+
+def preflight(web: WebConfig, *, bind: bool) -> None:
+    """Raises ConfigError. `bind` also tries the port, which a running service would be holding."""
+    read_token(web)
+    _check_tls(web)
+    if bind:
+        _check_port(web)
+
+
+def read_token(web: WebConfig) -> str | None:
+    """None where there is none, and none is needed."""
+    if web.token_file:
+        source = f"web.token_file: {web.token_file}"
+        try:
+            with web.token_file.open(encoding="utf-8-sig", errors="replace") as file:
+                token = file.read(2 * _LONGEST_TOKEN).strip()
+        except OSError as error:
+            raise ConfigError(f"{source} cannot be read: {error.strerror}") from None
+    else:
+        source = f"web.token_env: {web.token_env}"
+        token = os.environ.get(web.token_env, "").strip()
+        if not token and web.reading_is_open:
+            return None
+        if not token:
+            asker = "web.token_to_read" if web.address.is_loopback else f"web.listen: {web.listen} is not loopback, so it"
+            raise ConfigError(f"{asker} needs a token; set {web.token_env} or web.token_file to the output of {MAKE_TOKEN}")
+    if weakness := _weakness(token):
+        raise ConfigError(f"{source} holds a token that {weakness}; make one with {MAKE_TOKEN}")
+    return token
+
+
+def _weakness(token: str) -> str | None:
+    if not all("!" <= character <= "~" for character in token):
+        return "has blanks or other characters that HTTP cannot carry"
+    if not _SHORTEST_TOKEN <= len(token) <= _LONGEST_TOKEN:
+        return f"is not {_SHORTEST_TOKEN} to {_LONGEST_TOKEN} characters long"
+    if len(set(token)) < _FEWEST_DIFFERENT:
+        return "is too easy to guess"
+    return None
+
+
+def _check_tls(web: WebConfig) -> None:
+    if web.tls_certificate is None:
+        return
+    for key, path in (("tls_certificate", web.tls_certificate), ("tls_key", web.tls_key or web.tls_certificate)):
+        try:
+            path.open("rb").close()
+        except OSError as error:
+            raise ConfigError(f"web.{key}: {path} cannot be read: {error.strerror}") from None
+
+    def refuse_passphrase() -> str:
+        raise ConfigError("web.tls_key: the key has a passphrase, which a service cannot type; store it without one")
+
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(web.tls_certificate, web.tls_key, refuse_passphrase)
+    except ssl.SSLError as error:
+        cause = f" ({error.reason.replace('_', ' ').lower()})" if error.reason else ""
+        raise ConfigError(
+            f"web.tls_certificate: {web.tls_certificate} and web.tls_key must be a certificate"
+            f" and its own key, both in PEM{cause}"
+        ) from None
+
+
+def _check_port(web: WebConfig) -> None:
+    family = socket.AF_INET6 if web.address.version == 6 else socket.AF_INET
+    try:
+        socket.create_server((str(web.address), web.port), family=family).close()
+    except OSError as error:
+        fixes: dict[int | None, str] = {
+            errno.EADDRINUSE: "is in use; stop the other program, or choose another port",
+            errno.EADDRNOTAVAIL: "is not an address of this machine",
+            errno.EACCES: "is not open to this user; choose another port, above 1023",
+        }
+        raise ConfigError(f"web.listen: {web.listen} {fixes.get(error.errno, f'cannot be used: {error}')}") from None
