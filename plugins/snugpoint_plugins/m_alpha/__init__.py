@@ -1,0 +1,15 @@
+"""The M-Alpha check: clamp force from the angle turned since the elastic origin."""
+
+from snugpoint import Check, Finding, Tightening, hookimpl
+from snugpoint_plugins.m_alpha.audit import check_audit
+from snugpoint_plugins.m_alpha.installation import check_installation
+from snugpoint_plugins.m_alpha.settings import VALUES, MAlphaSettings
+
+
+def check_m_alpha(tightening: Tightening, settings: MAlphaSettings) -> Finding:
+    return (check_audit if settings.curve == "audit" else check_installation)(tightening, settings)
+
+
+@hookimpl
+def snugpoint_checks() -> list[Check]:
+    return [Check("m_alpha", check_m_alpha, values=VALUES, settings=MAlphaSettings)]

@@ -1,0 +1,51 @@
+"""What installation and audit have in common: a straight line from the elastic origin, and the force that follows."""
+
+import math
+from typing import NamedTuple
+
+from snugpoint import Joint, Line, Mark, Point, PreparedCurve, Span, Value
+
+UNMEASURED: dict[str, Value] = dict.fromkeys(
+    (
+        "elastic_origin_deg",
+        "elastic_angle_deg",
+        "torque_rate_nm_per_deg",
+        "prevailing_torque_nm",
+        "clamp_force_kn",
+        "clamp_force_uncertainty_kn",
+    )
+)
+
+
+class Clamping(NamedTuple):
+    """Angles are on the forward path."""
+
+    origin_deg: float
+    angle_deg: float
+    uncertainty_deg: float
+    slope_nm_per_deg: float
+    prevailing_torque_nm: float
+
+    def values(self, curve: PreparedCurve, joint: Joint) -> dict[str, Value]:
+        force = uncertainty = None
+        if coefficient := joint.coefficient_kn_per_deg:
+            force = coefficient * self.angle_deg
+            share = joint.coefficient_uncertainty_percent / 100
+            uncertainty = math.hypot(coefficient * self.uncertainty_deg, force * share)
+        return {
+            "elastic_origin_deg": curve.input_angle(self.origin_deg),
+            "elastic_angle_deg": self.angle_deg,
+            "torque_rate_nm_per_deg": self.slope_nm_per_deg,
+            "prevailing_torque_nm": self.prevailing_torque_nm,
+            "clamp_force_kn": force,
+            "clamp_force_uncertainty_kn": uncertainty,
+        }
+
+    def marks(self, curve: PreparedCurve, line_end_deg: float) -> list[Mark]:
+        origin, foot = curve.input_angle(self.origin_deg), curve.input_torque(self.prevailing_torque_nm)
+        head = curve.input_torque(self.prevailing_torque_nm + self.slope_nm_per_deg * (line_end_deg - self.origin_deg))
+        return [
+            Line("elastic fit", (origin, curve.input_angle(line_end_deg)), (foot, head)),
+            Point("elastic origin", origin, foot),
+            Span("elastic angle", origin, curve.input_angle(self.origin_deg + self.angle_deg)),
+        ]
