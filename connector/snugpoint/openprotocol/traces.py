@@ -1,0 +1,154 @@
+"""MID 0900. Two of these come with every tightening, so they are read by pattern and not through the field table."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from snugpoint.openprotocol.errors import RemoteProtocolError
+from snugpoint.openprotocol.fields import read_float, read_integer, read_text
+from snugpoint.openprotocol.framing import Frame
+from snugpoint.openprotocol.units import DEG_PER_UNIT, NM_PER_UNIT, SECONDS_PER_UNIT
+
+TRACE_KINDS = {1: "angle", 2: "torque", 3: "current", 4: "gradient", 5: "stroke", 6: "force"}
+SAMPLE_TYPES: Mapping[str, np.dtype[Any]] = {"big": np.dtype(">i2"), "little": np.dtype("<i2")}
+
+_UNITS = {"angle": DEG_PER_UNIT, "torque": NM_PER_UNIT}
+_BOLT_NUMBER, _DIVISOR, _FACTOR = b"01301", b"02213", b"02214"
+
+# By revision: id, time, object id and a count of parameters; then type, unit and another count.
+_OPENING = re.compile(rb"(.{10})(.{19})()(\d{3})", re.DOTALL)
+_PATTERNS = {
+    1: (_OPENING, re.compile(rb"(\d\d)..(...)(\d{3})", re.DOTALL)),
+    2: (_OPENING, re.compile(rb"(\d\d)..(...).{4}(\d{3})", re.DOTALL)),
+    3: (
+        re.compile(rb"(.{10})(.{19})(.{4}).{5}(\d{3})", re.DOTALL),
+        re.compile(rb"(\d\d).{4}(...).{4}(\d{3})", re.DOTALL),
+    ),
+}
+_PARAMETER = re.compile(rb"(\d{5})(\d{3}).{9}", re.DOTALL)
+_RESOLUTION_COUNT = re.compile(rb"\d{3}")
+_RESOLUTION = re.compile(rb"(\d{5}).{5}(\d{3})..(...)", re.DOTALL)
+_SAMPLE_COUNT = re.compile(rb"(\d{5})\0")
+
+
+class TraceHead(NamedTuple):
+    result_id: int | None
+    time: str
+    kind: str
+    """One of `TRACE_KINDS`, or "other"."""
+    spindle: int | None
+    """The bolt's number, where the trace gives one."""
+
+
+class Trace(NamedTuple):
+    head: TraceHead
+    values: NDArray[np.float64]
+    """Nm for torque and degrees for angle. Other kinds stay in the controller's unit."""
+    intervals: tuple[tuple[int, float], ...]
+    """From which sample on each interval in seconds holds. Empty if the controller gave none that can be used."""
+
+    @property
+    def time_s(self) -> NDArray[np.float64] | None:
+        if not self.intervals:
+            return None
+        if len(self.intervals) == 1:
+            return np.arange(len(self.values), dtype=np.float64) * self.intervals[0][1]
+        # Only first indices are used, because controllers disagree on whether the last is n or n - 1.
+        steps = np.full(len(self.values), self.intervals[0][1])
+        for first, seconds in self.intervals[1:]:
+            steps[first + 1 :] = seconds
+        steps[:1] = 0
+        return np.cumsum(steps)
+
+
+def read_trace_head(frame: Frame) -> TraceHead:
+    """What pairing needs, without the samples."""
+    return _read_head(frame)[0]
+
+
+def read_trace(frame: Frame, byte_order: str = "big") -> Trace:
+    data = frame.data
+    head, unit, parameters, start = _read_head(frame)
+    intervals, start = _read_intervals(data, start)
+    counted = _expect(_SAMPLE_COUNT, data, start, "sample count")
+    count, start = int(counted[1]), counted.end()
+    if data[start + 2 * count :] not in (b"", b"\0") or len(data) < start + 2 * count:
+        raise RemoteProtocolError(f"it announces {count} samples but holds {len(data) - start} bytes of them")
+    scale = _coefficient(parameters) * _unit_factor(head.kind, unit)
+    return Trace(head, np.frombuffer(data, SAMPLE_TYPES[byte_order], count, start) * scale, intervals)
+
+
+def _expect(pattern: re.Pattern[bytes], data: bytes, start: int, what: str) -> re.Match[bytes]:
+    match = pattern.match(data, start)
+    if match is None:
+        raise RemoteProtocolError(f"its {what} cannot be read at byte {start} of the data")
+    return match
+
+
+def _read_head(frame: Frame) -> tuple[TraceHead, bytes, dict[bytes, bytes], int]:
+    if frame.mid != 900 or frame.revision not in _PATTERNS:
+        raise RemoteProtocolError(f"MID {frame.mid:04} revision {frame.revision} is not a known form of trace")
+    data, (opening_pattern, middle_pattern) = frame.data, _PATTERNS[frame.revision]
+    parameters: dict[bytes, bytes] = {}
+    opening = _expect(opening_pattern, data, 0, "id and time")
+    result_id, time, object_id, count = opening.groups()
+    start = _read_parameters(data, opening.end(), int(count), parameters)
+    middle = _expect(middle_pattern, data, start, "type and unit")
+    kind, unit, count = middle.groups()
+    start = _read_parameters(data, middle.end(), int(count), parameters)
+    spindle = read_integer(object_id) if object_id else None
+    if not spindle and _BOLT_NUMBER in parameters:
+        spindle = read_integer(parameters[_BOLT_NUMBER])
+    head = TraceHead(read_integer(result_id), read_text(time), TRACE_KINDS.get(int(kind), "other"), spindle or None)
+    return head, unit, parameters, start
+
+
+def _read_parameters(data: bytes, start: int, count: int, parameters: dict[bytes, bytes]) -> int:
+    for _ in range(count):
+        pid, length = _expect(_PARAMETER, data, start, "parameter").groups()
+        value_start = start + 17
+        start = value_start + int(length)
+        parameters[pid] = data[value_start:start]
+    return start
+
+
+def _read_intervals(data: bytes, start: int) -> tuple[tuple[tuple[int, float], ...], int]:
+    count = int(_expect(_RESOLUTION_COUNT, data, start, "count of resolutions")[0])
+    start += 3
+    intervals = []
+    for _ in range(count):
+        resolution = _expect(_RESOLUTION, data, start, "resolution")
+        first, length, unit = resolution.groups()
+        start = resolution.end() + int(length)
+        value = read_float(data[resolution.end() : start]) or 0.0
+        seconds = value * SECONDS_PER_UNIT.get(read_integer(unit) or 0, 0.0)
+        if 0 < seconds < 1e6:
+            intervals.append((int(first), seconds))
+    return (tuple(sorted(intervals)) if len(intervals) == count else ()), start
+
+
+def _coefficient(parameters: dict[bytes, bytes]) -> float:
+    scales = []
+    for pid in (_FACTOR, _DIVISOR):
+        if pid in parameters:
+            value = read_float(parameters[pid])
+            if value is None or not 1e-12 < abs(value) < 1e12:
+                raise RemoteProtocolError(f"its coefficient (PID {pid.decode()}) is {read_text(parameters[pid])!r:.40}")
+            scales.append(value if pid == _FACTOR else 1 / value)
+    if not scales:
+        raise RemoteProtocolError("it has no coefficient (PID 02213 or 02214), so its samples have no scale")
+    if abs(scales[-1] / scales[0] - 1) > 0.01:
+        raise RemoteProtocolError("its two coefficients (PID 02213 and 02214) contradict each other")
+    return scales[0]
+
+
+def _unit_factor(kind: str, unit: bytes) -> float:
+    if kind not in _UNITS:
+        return 1.0
+    factor = _UNITS[kind].get(read_integer(unit) or 0)
+    if factor is None:
+        raise RemoteProtocolError(f"its unit code {read_text(unit)!r} is not a known unit of {kind}")
+    return factor
