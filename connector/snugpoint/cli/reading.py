@@ -21,7 +21,7 @@ import typer
 from snugpoint.analysis.plugins import Plugins
 from snugpoint.cli.progress import Progress
 from snugpoint.cli.terminal import complain
-from snugpoint.curves.readers.files import NotACurveFile, PartlyRead, curve_files, read_file
+from snugpoint.curves.readers.files import PartlyRead, curve_files, read_file
 from snugpoint.curves.readers.plugin import BUILT_IN
 from snugpoint.curves.readers.reader import FileCurve, Reader, ReadOptions
 from snugpoint.errors import CurveFileError
@@ -45,7 +45,7 @@ _FLAGS = {
 }
 # What lies beside curves in a folder. These are still read, and are only excused from holding a curve.
 _PAPERWORK = re.compile(
-    r"(licen[cs]e|copying|notice|readme|liesmich|changelog).*|thumbs\.db|desktop\.ini"
+    r"(licen[cs]e|copying|notice|readme|liesmich|changelog)(\.txt)?|thumbs\.db|desktop\.ini"
     r"|.*\.(md|rst|pdf|docx?|pptx?|html?|png|jpe?g|gif|svg|toml|model|py|ipynb|lnk)",
     re.IGNORECASE,
 )
@@ -84,7 +84,6 @@ class Outcome(Generic[Item]):
     path: str
     items: list[Item] = field(default_factory=list)
     problem: str = ""
-    no_curve_file: bool = False
 
 
 def read_outcome(path: str, readers: Sequence[Reader], options: ReadOptions) -> Outcome[tuple[str, FileCurve]]:
@@ -94,7 +93,7 @@ def read_outcome(path: str, readers: Sequence[Reader], options: ReadOptions) -> 
         curves = read_file(Path(path), readers, options)
     except CurveFileError as error:
         curves = error.curves if isinstance(error, PartlyRead) else []
-        outcome.problem, outcome.no_curve_file = str(error), isinstance(error, NotACurveFile)
+        outcome.problem = str(error)
     several = len(curves) > 1 or outcome.problem
     for number, found in enumerate(curves, 1):
         outcome.items.append((f"{path}#{found.label or number}" if several else path, found))
@@ -123,7 +122,7 @@ class Files:
             for outcome in outcomes:
                 found = found or bool(outcome.items)
                 yield from outcome.items
-                if outcome.no_curve_file and self._is_paperwork(outcome.path):
+                if not outcome.items and self._is_paperwork(outcome.path):
                     self._skipped.append(Path(outcome.path))
                 elif outcome.problem:
                     self.failed += 1

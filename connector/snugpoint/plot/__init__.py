@@ -1,6 +1,6 @@
 """Curves with the checks' marks drawn on them, as plotly figures in plain data."""
 
-from snugpoint.plot.figures import figure
+from snugpoint.plot.figures import figure, label
 from snugpoint.plot.script import plotly_script
 
-__all__ = ["figure", "plotly_script"]
+__all__ = ["figure", "label", "plotly_script"]

@@ -49,18 +49,19 @@ def figure(curve: Curve, checks: Mapping[str, Mapping[str, Any]], overlays: Iter
         layout["updatemenus"] = [_buttons(ranges)]
 
     colours = itertools.cycle(_COLOURS)
-    under, over = [], []
+    under: list[Json] = []
+    over: list[Json] = []
     seen = dict.fromkeys(("point", "line", "span", "band"), 0)
     spans = list(dict.fromkeys(mark["label"] for mark in marks if mark["kind"] == "span"))
     styles: dict[tuple[str, str], tuple[str, int]] = {}
     for mark in marks:
-        kind, label = mark["kind"], mark["label"]
-        first = (kind, label) not in styles  # marks of one name, such as each slip, share a look and a legend entry
+        kind, name = mark["kind"], mark["label"]
+        first = (kind, name) not in styles  # marks of one name, such as each slip, share a look and a legend entry
         if first:
-            styles[kind, label] = next(colours), seen[kind]
+            styles[kind, name] = next(colours), seen[kind]
             seen[kind] += 1
-        trace = _DRAW[kind](mark, *styles[kind, label])
-        trace |= {"name": _label(label), "legendgroup": f"{kind} {styles[kind, label][1]}", "showlegend": first}
+        trace = _DRAW[kind](mark, *styles[kind, name])
+        trace |= {"name": label(name), "legendgroup": f"{kind} {styles[kind, name][1]}", "showlegend": first}
         (under if kind == "band" else over).append(trace)
     if spans:
         _add_span_rows(layout, len(spans))
@@ -84,7 +85,7 @@ def _series_of(marks: Sequence[Mark]) -> list[tuple[Samples, Samples]]:
     return [(each.angle_deg, each.torque_nm) for each in curves if len(each)]
 
 
-def _label(text: str) -> str:
+def label(text: str) -> str:
     """plotly reads tags and entities in labels, and `$` may start a formula."""
     text = printable(text)
     if len(text) > _LONGEST_LABEL:
@@ -98,7 +99,7 @@ def _numbers(values: ArrayLike) -> list[float]:
 
 def _curve(name: str, curve: Curve, focus: Range, line: Json) -> Json:
     kept = thinned(curve, focus, MOST_DRAWN)
-    trace = {"x": _numbers(curve.angle_deg[kept]), "y": _numbers(curve.torque_nm[kept]), "name": _label(name)}
+    trace = {"x": _numbers(curve.angle_deg[kept]), "y": _numbers(curve.torque_nm[kept]), "name": label(name)}
     return trace | {"type": "scatter", "mode": "lines", "line": line, "hovertemplate": _HOVER}
 
 
@@ -124,7 +125,7 @@ def _span(mark: Mark, colour: str, number: int) -> Json:
         "mode": "lines+markers+text",
         "line": {"color": colour, "width": 2},
         "marker": {"symbol": "line-ns-open", "size": [10, 0, 10], "color": colour, "line": {"width": 2}},
-        "text": ["", f"{_label(mark['label'])}: {abs(end - start):.1f} deg", ""],
+        "text": ["", f"{label(mark['label'])}: {abs(end - start):.1f} deg", ""],
         "textposition": "top center",
         "hovertemplate": "%{x:.2f} deg",
     }

@@ -6,13 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from snugpoint.curves.curve import Curve
-from snugpoint.curves.readers.limits import MOST_FILE_BYTES, check_samples
+from snugpoint.curves.readers.limits import MOST_CURVES, MOST_FILE_BYTES, MOST_SAMPLES, refuse_over
 from snugpoint.curves.readers.reader import FileCurve, Reader, ReadOptions
 from snugpoint.errors import CurveFileError
-
-
-class NotACurveFile(CurveFileError):
-    """A file with no sign of a curve in it, as against a curve file with a fault."""
 
 
 class PartlyRead(CurveFileError):
@@ -60,13 +56,14 @@ def read_file(path: Path, readers: Sequence[Reader], options: ReadOptions) -> li
         for reader in readers:
             if reader.recognises(content):
                 for each in reader.read(content, options):
+                    refuse_over(MOST_CURVES, len(curves) + 1, "curves in a file")
                     curves.append(_checked(each))
                 if not curves:
                     raise CurveFileError("holds no curve")
                 return curves
-        raise NotACurveFile(f"not in a known format ({', '.join(reader.name for reader in readers)})")
-    except NotACurveFile as error:
-        raise NotACurveFile(f"{path}: {error}") from None
+        if content.startswith((b"PK", b"\x1f\x8b")):
+            raise CurveFileError("an archive; unpack it first")
+        raise CurveFileError("not a curve file: neither text, a workbook nor a capture of frames")
     except CurveFileError as error:
         problem = str(error)
     except (Exception, SystemExit) as error:  # a plugin's reader must not stop a folder
@@ -75,15 +72,13 @@ def read_file(path: Path, readers: Sequence[Reader], options: ReadOptions) -> li
 
 
 def _content(path: Path) -> bytes:
-    too_large = CurveFileError(f"over {MOST_FILE_BYTES // 10**6} MB, which is the limit for one file; split it")
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
             raise CurveFileError("this folder cannot be listed")
         if not stat.S_ISREG(status.st_mode):  # opening a pipe could wait for ever
             raise CurveFileError("not a regular file; save it to one first")
-        if status.st_size > MOST_FILE_BYTES:
-            raise too_large
+        refuse_over(MOST_FILE_BYTES, status.st_size, "bytes")
         content = path.read_bytes()
     except OSError as error:
         raise CurveFileError(f"cannot be read: {error.strerror}") from None
@@ -95,5 +90,5 @@ def _content(path: Path) -> bytes:
 def _checked(found: object) -> FileCurve:
     if not (isinstance(found, FileCurve) and isinstance(found.curve, Curve) and isinstance(found.label, str)):
         raise TypeError(f"it gave a {type(found).__name__} in place of a FileCurve with a Curve and a label")
-    check_samples(len(found.curve))
+    refuse_over(MOST_SAMPLES, len(found.curve), "samples in a curve")
     return found

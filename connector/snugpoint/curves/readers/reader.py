@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from snugpoint.curves.curve import Curve
+from snugpoint.curves.readers.unit_names import EXAMPLES, factor
+from snugpoint.errors import CurveFileError
 from snugpoint.result import Result
 
 
@@ -24,6 +26,18 @@ class ReadOptions:
     sheet: str | None = None
     byte_order: Literal["big", "little"] | None = None
     """Of the samples in captured frames."""
+
+    def __post_init__(self) -> None:
+        for quantity, examples in EXAMPLES.items():
+            unit, column = getattr(self, f"{quantity}_unit"), getattr(self, f"{quantity}_column")
+            if unit is not None and factor(quantity, unit) is None:
+                raise CurveFileError(f"--{quantity}-unit {unit} is not known; use one such as {examples}")
+            if column is not None and not column.strip("0 "):
+                raise CurveFileError(f"--{quantity}-column needs a heading, or a number from 1")
+        try:
+            b"0000".decode(self.encoding or "ascii", "ignore")
+        except (LookupError, ValueError):
+            raise CurveFileError(f"--encoding {self.encoding} is not known; use one such as cp1250") from None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,57 @@
+"""From a text file's bytes to its text."""
+
+import codecs
+import re
+
+from snugpoint.errors import CurveFileError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",  # starts as the mark of UTF-16 does, so it comes first
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_HEAD = 4096
+
+
+def head(content: bytes) -> str:
+    """The start of the file, well enough decoded to tell its format."""
+    return content[:_HEAD].decode(_evident(content) or "latin-1", "replace").lstrip("\ufeff")
+
+
+def decoded(content: bytes, encoding: str | None) -> str:
+    """The text, with every line ending in a line feed. What the file itself marks outranks `encoding`."""
+    encoding = _evident(content) or encoding
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        if encoding:
+            place = f" at byte {error.start + 1}" if isinstance(error, UnicodeDecodeError) else ""
+            raise CurveFileError(f"not valid {encoding}{place}; export it again, or check --encoding") from None
+        text = content.decode(_legacy(content), "replace")
+    # Marks also turn up in the middle, where files were joined. DOS programs end a file with Ctrl-Z.
+    return text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _evident(content: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:200:2], content[1:200:2]
+    for letters, zeros, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
+        if 0 not in letters and zeros.count(0) > len(zeros) * 0.8:
+            return encoding
+    return None
+
+
+def _legacy(content: bytes) -> str:
+    """Numbers, headings and units are told by their ASCII letters, so a wrong guess changes no sample."""
+    # A detector would take the lone byte of "N·m" for half of an Asian character, and swallow the "m".
+    words = re.findall(rb"[\x80-\xff]{4,}", content[:100_000])
+    if not words:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(b"\n".join(line for line in content[:100_000].splitlines() if not line.isascii())).best()
+    return best.encoding if best and not best.encoding.startswith("utf") else "cp1252"
