@@ -5,6 +5,12 @@ import subprocess
 import sys
 import time
 import zlib
+import threading
+from contextlib import closing, contextmanager
+from snugpoint.config.load import load_config
+from snugpoint.outputs.feeder import feed
+from snugpoint.store.cursors import lags
+from snugpoint.store.database import connect
 
 from snugpoint.result import Result
 from snugpoint.store.entries import Entry, add_provenance, add_record
@@ -37,6 +43,39 @@ def add(database, *, part_id="VIN1", tightening_id=1, values=None, judged_by=Non
         "provenance": digest,
     }
     return add_record(database, Entry(**usual | fields))
+
+
+@contextmanager
+def new_store(data_dir):
+    with closing(connect(data_dir, create=True)) as database:
+        database.execute("PRAGMA synchronous = OFF")
+        yield database
+
+
+def write_config(folder, tables="", service="hall-1"):
+    folder.mkdir(exist_ok=True)
+    path = folder / "line.toml"
+    path.write_text(f"[service]\nname = {json.dumps(service)}\n{tables}", encoding="utf-8")
+    return path
+
+
+@contextmanager
+def feeding(config):
+    """The feeder, in threads of this process."""
+    stop = threading.Event()
+    before = set(threading.enumerate())
+    threading.Thread(target=feed, args=(load_config(config), stop), name="feeder").start()
+    try:
+        yield
+    finally:
+        stop.set()
+        for thread in set(threading.enumerate()) - before:
+            if thread.name in ("feeder", "mqtt", "postgres"):
+                thread.join(30)
+
+
+def lag(database, output):
+    return lags(database, [output])[0]
 
 
 def snugpoint(*arguments, **options):

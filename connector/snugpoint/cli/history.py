@@ -14,7 +14,8 @@ from snugpoint.cli import filters
 from snugpoint.cli.terminal import ConfigArgument, JsonFlag, complain, print_json
 from snugpoint.config.load import load_config
 from snugpoint.errors import InputError
-from snugpoint.store.records import LARGEST_ID, Filter, logged_events, provenance, record, record_ids, records
+from snugpoint.store.records import Filter, logged_events, provenance, record, record_ids, records
+from snugpoint.store.spans import LARGEST_ID
 from snugpoint.store.times import local_time
 from snugpoint.text import printable
 from snugpoint.units import describe

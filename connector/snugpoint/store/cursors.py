@@ -26,6 +26,12 @@ def put_cursor(database: sqlite3.Connection, output: str, record: int, error: st
     database.execute("INSERT OR REPLACE INTO cursors VALUES (?, ?, ?, ?)", (output, record, error, at))
 
 
+def first_unsettled(database: sqlite3.Connection, after: int) -> int | None:
+    """The next record with a command that the controller has yet to answer."""
+    query = "SELECT min(record) FROM commands INDEXED BY commands_pending WHERE state = 'pending' AND record > ?"
+    return database.execute(query, (after,)).fetchone()[0] or None
+
+
 def lags(database: sqlite3.Connection, names: Iterable[str]) -> list[Lag]:
     return [_lag(database, name) for name in names]
 
@@ -33,7 +39,7 @@ def lags(database: sqlite3.Connection, names: Iterable[str]) -> list[Lag]:
 def _lag(database: sqlite3.Connection, output: str) -> Lag:
     row = database.execute("SELECT record, error FROM cursors WHERE output = ?", (output,)).fetchone()
     delivered, error = row or (0, "")
-    # By ids, because counting a million rows is slow. Retention leaves no holes ahead of a cursor.
+    # By ids, because counting a million rows is slow. Only an output added after retention has run can overcount.
     waiting = database.execute(
         "SELECT (SELECT max(id) FROM tightenings) - id + 1, received_at FROM tightenings WHERE id > ? ORDER BY id"
         " LIMIT 1",

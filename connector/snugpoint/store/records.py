@@ -12,9 +12,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from snugpoint.store.spans import LARGEST_ID, IdRange, ranges_by_time
 from snugpoint.store.times import iso_time
 
-LARGEST_ID = 2**62
 _PAGE = 200
 _ENOUGH_TO_COMPARE = 20_000
 
@@ -130,12 +130,15 @@ def _source(database: sqlite3.Connection, given: dict[str, Any]) -> str:
     return _SOURCES[min(usable, key=matches) if len(usable) > 1 else usable[0]]
 
 
-def _id_ranges(database: sqlite3.Connection, where: Filter) -> list[tuple[int, int]]:
-    """Where matches can be, both ends included."""
+def _id_ranges(database: sqlite3.Connection, where: Filter) -> list[IdRange]:
+    """Where matches can be."""
     newest = newest_id(database)
     lowest = min(max(where.after or 0, 0), newest) + 1
     highest = newest if where.before is None else min(max(where.before - 1, 0), newest)
-    return [(lowest, highest)]
+    if where.since is None and where.until is None:
+        return [(lowest, highest)]
+    ranges = ranges_by_time(database, where.since, where.until)
+    return [(max(first, lowest), min(last, highest)) for first, last in ranges if first <= highest and last >= lowest]
 
 
 def _records(database: sqlite3.Connection, ids: list[int]) -> Iterator[dict[str, Any]]:

@@ -1,0 +1,60 @@
+"""Records as CSV that is safe to open in a spreadsheet."""
+
+import csv
+import json
+import re
+from collections.abc import Iterable
+from tempfile import TemporaryFile
+from typing import Any, TextIO
+
+from snugpoint.analysis.output import Record
+from snugpoint.result import Result
+from snugpoint.text import printable
+
+_OWN = ("id", "uid", "received_at", "controller", "tightening_id", "spindle", "part_id", "joint", "kind", "origin")
+_OWN_TOO = ("mode", "verdict", "reason", "provenance")
+_OF_RESULT = [name for name in Result.__dataclass_fields__ if name not in _OWN]
+_FIXED = [*_OWN, *_OWN_TOO, "actions", *(f"result.{name}" for name in _OF_RESULT)]
+# Also after a separator, where a spreadsheet set to the other separator starts a cell despite the quotes.
+_FORMULA_START = re.compile('(?:^|(?<=[,;]))(?=[ "]*[-=+@\uff0d\uff1d\uff0b\uff20])')
+
+
+def write_csv(records: Iterable[Record], file: TextIO, *, decimal_comma: bool = False) -> int:
+    """A row a record, and a column for each value of each check. Returns the number of rows."""
+    of_checks: dict[str, None] = {}
+    count = 0
+    with TemporaryFile("w+", encoding="ascii") as rows:  # the heading is known only at the end
+        for record in records:
+            checks = _check_cells(record)
+            of_checks |= dict.fromkeys(checks)
+            rows.write(json.dumps([_fixed_cells(record), checks]) + "\n")
+            count += 1
+        columns = sorted(of_checks, key=lambda column: column.partition(".")[0])
+        file.write("\ufeff")  # without it Excel takes UTF-8 for the local code page
+        writer = csv.writer(file, delimiter=";" if decimal_comma else ",")
+        writer.writerow([*_FIXED, *columns])
+        rows.seek(0)
+        for fixed, checks in map(json.loads, rows):
+            writer.writerow([_cell(value, decimal_comma) for value in (*fixed, *map(checks.get, columns))])
+    return count
+
+
+def _fixed_cells(record: Record) -> list[Any]:
+    actions = ", ".join(f"{action['action']} {action['state']}" for action in record["actions"])
+    return [*(record[name] for name in _OWN + _OWN_TOO), actions, *map((record["result"] or {}).get, _OF_RESULT)]
+
+
+def _check_cells(record: Record) -> dict[str, Any]:
+    cells = {}
+    for name, check in record["checks"].items():
+        cells[f"{name}.verdict"] = check["verdict"]
+        cells |= {f"{name}.values.{key}": value for key, value in check["values"].items()}
+    return cells
+
+
+def _cell(value: object, decimal_comma: bool) -> object:
+    if isinstance(value, str):
+        return _FORMULA_START.sub("'", printable(value))
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    return str(value).replace(".", ",") if decimal_comma and isinstance(value, float) else value

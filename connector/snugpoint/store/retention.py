@@ -1,0 +1,92 @@
+"""Removes the oldest records, a few at a time, because verdicts wait for the same transaction."""
+
+import json
+import math
+import sqlite3
+from collections.abc import Collection, Iterable
+from itertools import islice
+
+from snugpoint.store.cursors import cursor
+from snugpoint.store.records import Filter, newest_id, record_ids
+from snugpoint.store.spans import ranges_by_frame, remove_empty_spans
+
+_RECORDS = 16
+_LEFTOVERS = 100
+_EVENTS_LOOKED_AT = 2000  # so that a few with a wrong clock's date do not shield the rest
+_GIVEN = "(SELECT value FROM json_each(?))"
+# The newest row of a table stays, as SQLite would otherwise give its id out again.
+_HELD_RECORDS = "SELECT record FROM locks UNION ALL SELECT coalesce(max(id), 0) FROM tightenings"
+_HELD_FRAMES = (
+    "SELECT frame FROM inbox UNION ALL SELECT max(id) FROM frames UNION ALL"
+    f" SELECT value FROM tightenings, json_each(tightenings.frames) WHERE tightenings.id IN ({_HELD_RECORDS})"
+)
+
+
+def prune(
+    database: sqlite3.Connection, *, now: float, keep_days: float | None, keep_gb: float | None, outputs: Iterable[str]
+) -> int:
+    """One batch, inside the caller's transaction. Returns the rows removed, which is 0 once nothing more can go."""
+    too_big = keep_gb is not None and bytes_in_use(database) > keep_gb * 1e9
+    if keep_days is None and not too_big:
+        return 0
+    expired = -math.inf if keep_days is None else now - keep_days * 86400
+    # Short of room, whatever is older than the oldest record goes before that record does.
+    stale = max(expired, min(_oldest_record_time(database), now)) if too_big else expired
+    if removed := _remove_events(database, stale) + _remove_frames(database, _first_frames(database, stale)):
+        return removed
+    delivered = min((cursor(database, name) for name in outputs), default=newest_id(database))
+    held = {row[0] for row in database.execute(_HELD_RECORDS)}
+    due = record_ids(database, Filter(before=delivered + 1, until=None if too_big else expired))
+    return _remove_records(database, list(islice((each for each in due if each not in held), _RECORDS)), stale)
+
+
+def bytes_in_use(database: sqlite3.Connection) -> int:
+    """The file never shrinks, but its free pages are used again."""
+    pages, free, size = (
+        int(database.execute(f"PRAGMA {name}").fetchone()[0]) for name in ("page_count", "freelist_count", "page_size")
+    )
+    return (pages - free) * size
+
+
+def _oldest_record_time(database: sqlite3.Connection) -> float:
+    query = f"SELECT received_at FROM tightenings WHERE id NOT IN ({_HELD_RECORDS}) ORDER BY id LIMIT 1"
+    row = database.execute(query).fetchone()
+    return row[0] if row else math.inf
+
+
+def _remove_events(database: sqlite3.Connection, stale: float) -> int:
+    first = f"SELECT id, at FROM events ORDER BY id LIMIT {_EVENTS_LOOKED_AT}"
+    due = f"SELECT id FROM ({first}) WHERE at < ? AND id < (SELECT max(id) FROM events) LIMIT {_LEFTOVERS}"
+    return database.execute(f"DELETE FROM events WHERE id IN ({due})", (stale,)).rowcount
+
+
+def _first_frames(database: sqlite3.Connection, stale: float) -> list[int]:
+    query = f"SELECT id, received_at FROM frames WHERE id NOT IN ({_HELD_FRAMES}) ORDER BY id LIMIT {_LEFTOVERS}"
+    return [frame for frame, at in database.execute(query) if at < stale]
+
+
+def _remove_records(database: sqlite3.Connection, records: list[int], stale: float) -> int:
+    if not records:
+        return 0
+    given = [json.dumps(records)]
+    query = f"SELECT value FROM tightenings, json_each(tightenings.frames) WHERE tightenings.id IN {_GIVEN}"
+    frames = {row[0] for row in database.execute(query, given)}
+    # The unlisted frames among them too: young frames at the table's start would hide those from _first_frames.
+    query = f"SELECT id, received_at FROM frames WHERE id <= ? ORDER BY id DESC LIMIT {_LEFTOVERS}"
+    frames |= {frame for frame, at in database.execute(query, [max(frames, default=0)]) if at < stale}
+    removed = database.execute(f"DELETE FROM commands WHERE record IN {_GIVEN}", given).rowcount
+    removed += database.execute(f"DELETE FROM tightenings WHERE id IN {_GIVEN}", given).rowcount
+    remove_empty_spans(database, records)
+    return removed + _remove_frames(database, frames)
+
+
+def _remove_frames(database: sqlite3.Connection, frames: Collection[int]) -> int:
+    """Those of them that nothing needs."""
+    if not frames:
+        return 0
+    unlisted = set(frames)
+    for ids in ranges_by_frame(database, sorted(frames)):
+        query = "SELECT value FROM tightenings, json_each(tightenings.frames) WHERE tightenings.id BETWEEN ? AND ?"
+        unlisted.difference_update(row[0] for row in database.execute(query, ids))
+    query = f"DELETE FROM frames WHERE id IN {_GIVEN} AND id NOT IN ({_HELD_FRAMES})"
+    return database.execute(query, [json.dumps(list(unlisted))]).rowcount
