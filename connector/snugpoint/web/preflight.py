@@ -1,5 +1,6 @@
 """Finds what would stop the web server, before the service opens a connection. It imports none of the server."""
 
+import codecs
 import errno
 import os
 import socket
@@ -26,18 +27,24 @@ def read_token(web: WebConfig) -> str | None:
     if web.token_file:
         source = f"web.token_file: {web.token_file}"
         try:
-            with web.token_file.open(encoding="utf-8-sig", errors="replace") as file:
-                token = file.read(2 * _LONGEST_TOKEN).strip()
+            with web.token_file.open("rb") as file:
+                content = file.read(4 * _LONGEST_TOKEN)
         except OSError as error:
             raise ConfigError(f"{source} cannot be read: {error.strerror}") from None
+        utf_16 = content.startswith(codecs.BOM_UTF16_LE)  # as `>` writes it in Windows PowerShell
+        token = content.decode("utf-16" if utf_16 else "utf-8-sig", errors="replace").strip()
     else:
         source = f"web.token_env: {web.token_env}"
         token = os.environ.get(web.token_env, "").strip()
         if not token and web.reading_is_open:
             return None
         if not token:
-            asker = "web.token_to_read" if web.address.is_loopback else f"web.listen: {web.listen} is not loopback, so it"
-            raise ConfigError(f"{asker} needs a token; set {web.token_env} or web.token_file to the output of {MAKE_TOKEN}")
+            asker = (
+                "web.token_to_read" if web.address.is_loopback else f"web.listen: {web.listen} is not loopback, so it"
+            )
+            raise ConfigError(
+                f"{asker} needs a token; set {web.token_env} or web.token_file to the output of {MAKE_TOKEN}"
+            )
     if weakness := _weakness(token):
         raise ConfigError(f"{source} holds a token that {weakness}; make one with {MAKE_TOKEN}")
     return token

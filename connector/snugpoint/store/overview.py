@@ -1,0 +1,70 @@
+"""The queries that only the pages need. None reads more as the tightenings pile up."""
+
+import json
+import sqlite3
+from typing import Any
+
+from snugpoint.store.times import iso_time
+
+
+def latest_verdicts(database: sqlite3.Connection) -> dict[str, tuple[int, str]]:
+    """Each station's last judged record and its verdict, from an index alone."""
+    rows = database.execute(
+        "SELECT name, id, verdict FROM stations CROSS JOIN tightenings INDEXED BY tightenings_by_controller"
+        " ON controller = name AND id = (SELECT id FROM tightenings WHERE controller = name AND verdict IS NOT NULL"
+        " ORDER BY id DESC LIMIT 1)"
+    )
+    return {name: (record, verdict) for name, record, verdict in rows}
+
+
+def recent_verdicts(database: sqlite3.Connection, controller: str, count: int) -> list[sqlite3.Row]:
+    """`id` and `verdict`, newest first."""
+    query = "SELECT id, verdict FROM tightenings WHERE controller = ? AND verdict IS NOT NULL ORDER BY id DESC LIMIT ?"
+    return database.execute(query, (controller, count)).fetchall()
+
+
+def summaries(database: sqlite3.Connection, records: list[int]) -> dict[int, sqlite3.Row]:
+    rows = database.execute(
+        "SELECT id, received_at, verdict, reason, part_id FROM tightenings"
+        " WHERE id IN (SELECT value FROM json_each(?))",
+        (json.dumps(records),),
+    )
+    return {row["id"]: row for row in rows}
+
+
+def station_names(database: sqlite3.Connection) -> list[str]:
+    return [name for (name,) in database.execute("SELECT name FROM stations ORDER BY position")]
+
+
+def joint_names(database: sqlite3.Connection) -> list[str]:
+    """Steps from name to name in the index, where DISTINCT would read all of it."""
+    rows = database.execute(
+        "WITH RECURSIVE names(name) AS (SELECT min(joint) FROM tightenings UNION ALL"
+        " SELECT (SELECT min(joint) FROM tightenings WHERE joint > name) FROM names WHERE name IS NOT NULL)"
+        " SELECT name FROM names WHERE name IS NOT NULL"
+    )
+    return [name for (name,) in rows]
+
+
+def event_page(
+    database: sqlite3.Connection, controller: str | None, kind: str | None, before: int | None, limit: int
+) -> list[dict[str, Any]]:
+    """Newest first."""
+    given = {"controller = ?": controller, "kind = ?": kind, "id < ?": before}
+    given = {condition: value for condition, value in given.items() if value is not None}
+    query = f"SELECT * FROM events WHERE {' AND '.join(given) or 1} ORDER BY id DESC LIMIT ?"
+    return [_event(row) for row in database.execute(query, [*given.values(), limit])]
+
+
+def releases_of(database: sqlite3.Connection, controller: str, record: int) -> list[dict[str, Any]]:
+    """Who released the lock that this record set."""
+    rows = database.execute(
+        "SELECT * FROM events WHERE controller = ? AND kind = 'release' AND json_extract(detail, '$.record') = ?"
+        " ORDER BY id",
+        (controller, record),
+    )
+    return [_event(row) for row in rows]
+
+
+def _event(row: sqlite3.Row) -> dict[str, Any]:
+    return {**row, "at": iso_time(row["at"]), "detail": json.loads(row["detail"])}

@@ -1,0 +1,98 @@
+"""The line, live. A poll ranks every station from indexes alone, and reads more only about those that it shows."""
+
+from collections import Counter
+from typing import Literal, NamedTuple
+
+from pydantic import Field
+
+from snugpoint.store.locks import Lock, locks
+from snugpoint.store.overview import latest_verdicts, recent_verdicts, summaries
+from snugpoint.store.status import StationStatus, stations
+from snugpoint.web.rendering import page
+from snugpoint.web.service import service_of
+from snugpoint.web.visit import Parameters, Visit
+
+_MOST_URGENT_FIRST = (
+    *("locked", "releasing", "alarm", "down", "starting", "fail", "undecided"),
+    *("unknown", "pass", "idle"),
+)
+_CALM = ("unknown", "pass", "idle")
+_RANK = {state: min(rank, _MOST_URGENT_FIRST.index(_CALM[0])) for rank, state in enumerate(_MOST_URGENT_FIRST)}
+_SHOWN = {
+    "attention": tuple(state for state in _MOST_URGENT_FIRST if state not in _CALM),
+    "locked": ("locked", "releasing"),
+    "alarm": ("alarm",),
+    "down": ("down", "starting"),
+    "rejected": ("fail", "undecided"),
+}
+_FITS_A_SCREEN = 6
+_TILES = 48
+_RECENT = 8
+
+
+class Wanted(Parameters):
+    name: str = ""
+    show: Literal["attention", "locked", "alarm", "down", "rejected"] | None = None
+    limit: int = Field(_TILES, ge=1, le=2000)
+
+
+class Tile(NamedTuple):
+    station: StationStatus
+    states: list[str]
+    """All that hold, the most urgent first."""
+    lock: Lock | None
+    last_record: int | None
+
+
+def board(visit: Visit) -> str:
+    wanted, service, database = visit.parameters(Wanted), service_of(visit), visit.database
+    standing, latest = locks(database), latest_verdicts(database)
+    everything = stations(database)
+    words = [word.strip() for word in wanted.name.casefold().split(",") if word.strip()]
+    tiles = [
+        _tile(station, standing.get(station.name), latest.get(station.name), service.alive)
+        for station in everything
+        if not words or any(word in station.name.casefold() for word in words)
+    ]
+    total, counts = len(tiles), _counts(tiles)
+    if wanted.show:
+        tiles = [tile for tile in tiles if any(state in _SHOWN[wanted.show] for state in tile.states)]
+    few = len(tiles) <= _FITS_A_SCREEN
+    if not few:  # a few stay where the eye expects them
+        tiles.sort(key=lambda tile: _RANK[tile.states[0]])
+    shown = tiles[: wanted.limit]
+    return page(
+        visit,
+        "board",
+        wanted=wanted,
+        health=service,
+        tiles=shown,
+        few=few,
+        matching=len(tiles),
+        total=total,
+        counts=counts,
+        filterable=len(everything) > _FITS_A_SCREEN or bool(visit.query),
+        last=summaries(database, [tile.last_record for tile in shown if tile.last_record]),
+        recent={tile.station.name: recent_verdicts(database, tile.station.name, _RECENT) for tile in shown},
+    )
+
+
+def _tile(station: StationStatus, lock: Lock | None, latest: tuple[int, str] | None, alive: bool) -> Tile:
+    """A lock stands whether or not the service runs. All else is known only while it does."""
+    record, verdict = latest or (None, "idle")
+    states = ["releasing" if lock.releasing else "locked"] if lock else []
+    if not alive:
+        return Tile(station, [*states, "unknown"], lock, record)
+    if station.alarms:
+        states.append("alarm")
+    if station.link != "up":
+        states.append(station.link)
+    return Tile(station, [*states, verdict], lock, record)
+
+
+def _counts(tiles: list[Tile]) -> dict[str, int]:
+    kinds = Counter(tuple(tile.states) for tile in tiles)
+    return {
+        show: sum(count for states, count in kinds.items() if set(states) & set(wanted))
+        for show, wanted in _SHOWN.items()
+    }

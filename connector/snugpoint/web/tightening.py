@@ -1,0 +1,98 @@
+"""One tightening, and a group of bolts side by side."""
+
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+from snugpoint.curves.curve import Curve
+from snugpoint.plot import figure
+from snugpoint.store.curves import curve
+from snugpoint.store.locks import lock_of
+from snugpoint.store.overview import releases_of
+from snugpoint.store.records import Filter, provenance, records
+from snugpoint.web.groups import Record, bolt_name, group_of
+from snugpoint.web.rendering import page
+from snugpoint.web.search import RecordId
+from snugpoint.web.service import service_of
+from snugpoint.web.values import readings
+from snugpoint.web.visit import Parameters, Visit
+
+_PASSES_TO_COMPARE = 5
+
+
+class Wanted(Parameters):
+    overlay: list[RecordId] = Field(default_factory=list, max_length=12)
+
+
+def tightening_page(visit: Visit, number: int) -> str:
+    database, record = visit.database, visit.record(number)
+    overlaid = [visit.record(other) for other in dict.fromkeys(visit.parameters(Wanted).overlay) if other != number]
+    samples, others = curve(database, number), _curves(visit, overlaid)
+    plot = None
+    if samples:
+        named = [(f"#{other['id']} {other['verdict'] or other['kind']}", each) for other, each in others]
+        plot = figure(samples, record["checks"], [(name, _aligned(each, samples)) for name, each in named])
+    passes = Filter(controller=record["controller"], joint=record["joint"], verdict="pass", before=number)
+    return page(
+        visit,
+        "tightening",
+        plot=plot,
+        overlaid=overlaid,
+        drawn=[other["id"] for other, _ in others],
+        passes=[each["id"] for each in records(database, passes, newest_first=True, limit=_PASSES_TO_COMPARE)],
+        group_size=len(group_of(database, record)),
+        readings=readings(database, record),
+        judged_by=record["provenance"] and provenance(database, record["provenance"]),
+        **_state(visit, record),
+    )
+
+
+def tightening_state(visit: Visit, number: int) -> str:
+    """The parts of the page that can still change."""
+    return page(visit, "tightening_state", **_state(visit, visit.record(number)))
+
+
+def group_page(visit: Visit, number: int) -> str:
+    record = visit.record(number)
+    group = group_of(visit.database, record)
+    curves = _curves(visit, group)
+    named = [(f"{bolt_name(bolt)} {bolt['verdict']}", _aligned(each, curves[0][1])) for bolt, each in curves]
+    columns = [readings(visit.database, bolt) for bolt in group]
+    return page(
+        visit,
+        "group",
+        record=record,
+        bolts=[(bolt_name(bolt), bolt) for bolt in group],
+        plot=figure(Curve([], []), {}, named) if named else None,  # no bolt is the measured one
+        columns=columns,
+        rows=list(dict.fromkeys((check, name) for column in columns for check in column for name in column[check])),
+    )
+
+
+def _state(visit: Visit, record: Record) -> dict[str, Any]:
+    return {
+        "record": record,
+        "health": service_of(visit),
+        "lock": lock_of(visit.database, record["controller"]),
+        "releases": releases_of(visit.database, record["controller"], record["id"]),
+    }
+
+
+def _curves(visit: Visit, among: list[Record]) -> list[tuple[Record, Curve]]:
+    return [(record, samples) for record in among if (samples := curve(visit.database, record["id"]))]
+
+
+def _aligned(other: Curve, reference: Curve) -> Curve:
+    """Shifted so that the two final rises meet near their foot. Rundowns differ by whole turns, which mean nothing."""
+    rises = [np.abs(each.torque_nm[: np.argmax(np.abs(each.torque_nm)) + 1]) for each in (other, reference)]
+    rundown = max(float(np.quantile(rise, 0.25)) for rise in rises)
+    level = rundown + 0.25 * (min(rise[-1] for rise in rises) - rundown)
+
+    def angle_at_level(each: Curve, rise: Any) -> float:
+        below = np.flatnonzero(rise < level)
+        step = slice(below[-1], below[-1] + 2) if len(below) else slice(1)
+        return float(np.interp(level, rise[step], each.angle_deg[: len(rise)][step]))
+
+    shift = angle_at_level(reference, rises[1]) - angle_at_level(other, rises[0])
+    return Curve(other.angle_deg + shift, other.torque_nm)

@@ -1,0 +1,69 @@
+"""What a view is given: the store and the request's plain facts."""
+
+import sqlite3
+from dataclasses import dataclass
+from typing import Any, TypeVar, get_origin
+from urllib.parse import urlencode
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from werkzeug.exceptions import NotFound
+
+from snugpoint.config.mistakes import suggestion
+from snugpoint.errors import InputError
+from snugpoint.store.records import record
+from snugpoint.store.spans import LARGEST_ID
+
+
+class Parameters(BaseModel):
+    """A misspelt filter is an error, because ignoring it would answer another question."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+Wanted = TypeVar("Wanted", bound=Parameters)
+
+
+@dataclass(frozen=True)
+class Visit:
+    database: sqlite3.Connection
+    now: float
+    path: str
+    query: dict[str, list[str]]
+    """Without the blank fields that forms send."""
+    body: bytes
+    service: str
+    release_is_off: str | None
+
+    def parameters(self, model: type[Wanted]) -> Wanted:
+        lists = {name for name, field in model.model_fields.items() if get_origin(field.annotation) is list}
+        for name, values in self.query.items():
+            if len(values) > 1 and name not in lists:
+                raise InputError(f"{name}: give it once")
+        try:
+            return model.model_validate({name: got if name in lists else got[0] for name, got in self.query.items()})
+        except ValidationError as invalid:
+            raise _bad_input(model, invalid) from None
+
+    def json(self, model: type[Wanted]) -> Wanted:
+        try:
+            return model.model_validate_json(self.body, strict=True)
+        except ValidationError as invalid:
+            raise _bad_input(model, invalid) from None
+
+    def link(self, **changes: object) -> str:
+        """This address with some parameters changed. None removes one."""
+        query = {name: value for name, value in {**self.query, **changes}.items() if value is not None}
+        return f"{self.path}?{urlencode(query, doseq=True)}".removesuffix("?")
+
+    def record(self, number: int) -> dict[str, Any]:
+        found = record(self.database, min(number, LARGEST_ID))
+        if found is None:
+            raise NotFound(f"there is no record {number}; if there was one, retention has removed it")
+        return found
+
+
+def _bad_input(model: type[Parameters], invalid: ValidationError) -> InputError:
+    error = invalid.errors()[0]
+    name = str(error["loc"][0]) if error["loc"] else "body"
+    problem = f"unknown; {suggestion(name, model.model_fields)}" if error["type"] == "extra_forbidden" else error["msg"]
+    return InputError(f"{name}: {problem}")
