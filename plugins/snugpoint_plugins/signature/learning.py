@@ -1,0 +1,78 @@
+"""Learns a model from good curves, and says how far it can be trusted."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from snugpoint import Learned, PreparedCurve
+from snugpoint_plugins.signature.fitting import fit, folds
+from snugpoint_plugins.signature.model import dump, row
+from snugpoint_plugins.signature.outline import find_path, outline
+
+FEWEST_CURVES = 12
+_Z_95 = 1.645
+
+
+def learn(curves: Sequence[PreparedCurve], rate: float) -> Learned:
+    if not 0 < rate < 1:
+        raise ValueError(f"the false-reject rate must be between 0 and 1, not {rate}")
+    paths = {place: path for place, curve in enumerate(curves) if (path := find_path(curve))}
+    if len(paths) < FEWEST_CURVES:
+        raise ValueError(
+            f"too few curves: {len(paths)} of {len(curves)} show a tightening; it takes at least {FEWEST_CURVES}, "
+            f"and {_needed(rate)} to confirm a false-reject rate of {_percent(rate)}"
+        )
+    # A short rundown, so that nearly every curve is at least as long.
+    rundown_deg = float(np.quantile([path.rundown_deg for path in paths.values()], 0.1))
+    peak_nm = float(np.median([path.peak_nm for path in paths.values()]))
+    rows = np.array([row(outline(path, rundown_deg, peak_nm)) for path in paths.values()])
+    model, kept = fit(rows, rate, rundown_deg, peak_nm)
+
+    # Each run of curves is judged by a model whose screening, band and limits never saw it.
+    rejected = np.zeros(len(rows), dtype=bool)
+    for held in folds(len(rows)):
+        other, _ = fit(rows[~held], rate, rundown_deg, peak_nm)
+        rejected[held] = other.departures(rows[held]).max(axis=1) > 1
+    count, rejects = int(kept.sum()), int(rejected[kept].sum())
+    least, most = _bounds(rejects, count)
+    outliers = sorted(set(range(len(curves))) - set(np.array(list(paths))[kept].tolist()))
+    counting_all = (rejects + len(outliers)) / len(curves)
+
+    warnings = []
+    if count < _needed(rate):
+        warnings.append(
+            f"too few curves for a false-reject rate of {_percent(rate)}: {count} cannot confirm it, "
+            f"and the limits are extrapolated; give {_needed(rate)} or more"
+        )
+    if least > rate:
+        warnings.append(
+            f"the cross-validated false-reject rate, {_percent(rejects / count)}, is above the {_percent(rate)} asked "
+            "for; the curves may drift, or come from more than one joint or program"
+        )
+    if outliers:
+        warnings.append(
+            f"look at the curves that were set aside: if they are good, expect {_percent(counting_all)} false rejects"
+        )
+    figures = {
+        "cross_validated_rejects": rejects,
+        "cross_validated_false_reject_percent": 100 * rejects / count,
+        "false_reject_upper_bound_percent": 100 * most,
+    }
+    return Learned(dump(model), figures, warnings, outliers)
+
+
+def _needed(rate: float) -> int:
+    """With no reject among 3/rate curves, the rate is met at 95 % confidence."""
+    return max(math.ceil(round(3 / rate, 6)), FEWEST_CURVES)
+
+
+def _bounds(rejects: int, count: int) -> tuple[float, float]:
+    """Wilson's, each at 95 % confidence."""
+    middle = rejects + _Z_95**2 / 2
+    reach = _Z_95 * math.sqrt(rejects * (1 - rejects / count) + _Z_95**2 / 4)
+    return (middle - reach) / (count + _Z_95**2), (middle + reach) / (count + _Z_95**2)
+
+
+def _percent(rate: float) -> str:
+    return f"{100 * rate:.3g} %"
