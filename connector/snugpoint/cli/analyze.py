@@ -1,35 +1,128 @@
-"""`snugpoint analyze`."""
+"""`snugpoint analyze`: judge curve files."""
 
+import functools
+import itertools
+import sys
+from collections import Counter
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from snugpoint.analysis.judge import judge
-from snugpoint.cli.reading import Files, PathsArgument, reading_flags
+from snugpoint.analysis.judge import Plan, judge
+from snugpoint.analysis.plugins import Plugins
+from snugpoint.cli.judging import MOST_IN_GROUP, FileJudge, Judged, Task
+from snugpoint.cli.parallel import ordered_map
+from snugpoint.cli.reading import Files, PathsArgument, readers_of, reading_flags
 from snugpoint.cli.terminal import JsonFlag, print_json
-from snugpoint.config.load import load_config
+from snugpoint.config.load import Config, load_config, parse_config
 from snugpoint.config.plans import load_plugins, measuring_plan, plan
+from snugpoint.curves.readers.files import read_file
 from snugpoint.curves.readers.reader import ReadOptions
+from snugpoint.errors import InputError
+from snugpoint.plot.page import Page
+from snugpoint.plot.report import report_text, tally
+
+_GROUP_TOLERANCE_PERCENT = 15
 
 
 @reading_flags
 def analyze(
     paths: PathsArgument,
     options: ReadOptions,
-    config: Annotated[Path | None, typer.Option(help="The config file.")] = None,
-    joint: Annotated[str | None, typer.Option(help="The joint to judge the curves as.")] = None,
+    config: Annotated[Path | None, typer.Option(metavar="FILE", help="The config file that has the joint.")] = None,
+    joint: Annotated[str | None, typer.Option(metavar="NAME", help="The joint to judge the curves as.")] = None,
     as_json: JsonFlag = False,
+    plot: Annotated[Path | None, typer.Option(metavar="OUT.html", help="Also draw the curves on a page.")] = None,
+    group: Annotated[bool, typer.Option("--group", help="Compare the curves as the bolts of one part.")] = False,
+    audit: Annotated[bool, typer.Option("--audit", help="The curves are audits of tight joints.")] = False,
+    installation: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The audited bolt's installation, to find the loss.")
+    ] = None,
 ) -> None:
-    """Judge curve files."""
+    """Judge curve files. With no joint, they are measured and held to no limits.
+
+    The exit status is 0 if all passed, 1 if a curve did not pass, and 2 if a file could not be read.
+    """
+    audit = audit or installation is not None
+    page = Page(plot, group=group) if plot else None
     loaded = load_config(config) if config else None
     plugins = load_plugins(loaded)
-    chosen = plan(loaded, plugins, joint) if loaded and joint else measuring_plan(plugins)
+    joints, name = _joint(loaded, joint) or _built_in_joint(audit, group)
+    chosen = plan(joints, plugins, name)
+    _refuse_unsuited(chosen, f"{joints.path}: [joints.{name}.checks.m_alpha]", audit, group)
+    installed = _installed(installation, chosen, plugins, options) if installation else None
+    task = Task(loaded, joints, name, options, keep_curves=bool(plot or group), installation=installed)
+
     files = Files(paths)
-    passed = True
-    for source, found in files.curves(plugins, options):
-        record = {"source": source, **judge(found.curve, chosen, found.result)}
-        passed &= record["verdict"] == "pass"
-        print_json(record)
+    verdicts: Counter[str] = Counter()
+    with closing(_judged(files, task, group)) as judged:
+        for each in judged:
+            verdicts[each.judgement["verdict"]] += 1
+            if as_json:
+                print_json({"source": each.source, **each.judgement})
+            else:
+                print(report_text(each.source, each.judgement, chosen))
+            if page and each.found:
+                page.add(each.source, each.found.curve, each.judgement, chosen)
+    if verdicts and not as_json:
+        unlimited = "" if joints is loaded else "; with no joint given, no value was held to a limit"
+        sys.stdout.flush()
+        print(f"{tally(verdicts)}{unlimited}", file=sys.stderr)
+    if page and verdicts:
+        page.write(unread=files.failed)
     files.raise_if_any_failed()
-    raise typer.Exit(0 if passed else 1)
+    if verdicts["pass"] < verdicts.total():
+        raise typer.Exit(1)
+
+
+def _joint(config: Config | None, name: str | None) -> tuple[Config, str] | None:
+    if config is None:
+        if name is not None:
+            raise InputError("--joint needs --config, the file that describes the joint")
+        return None
+    names = list(config.tables.joints) if name is None else [name]
+    if len(names) > 1:  # measuring instead would pass curves that the user meant to hold to limits
+        raise InputError(f"{config.path} has several joints; give --joint with one of: {', '.join(names)}")
+    return (config, names[0]) if names else None
+
+
+def _built_in_joint(audit: bool, group: bool) -> tuple[Config, str]:
+    lines = ["[joints.unnamed.checks.m_alpha]"]
+    if group:
+        lines.append(f"group_tolerance_percent = {_GROUP_TOLERANCE_PERCENT}")
+    lines.append('curve = "audit"' if audit else '[joints.unnamed.checks.yield]\nexpect = "either"')
+    return parse_config("\n".join(lines), Path("built-in")), "unnamed"
+
+
+def _refuse_unsuited(chosen: Plan, table: str, audit: bool, group: bool) -> None:
+    """Otherwise the flag would do nothing, and say nothing."""
+    settings = next((dict(step.settings) for step in chosen.steps if step.check.name == "m_alpha"), {})
+    if group and settings.get("group_tolerance_percent") is None:
+        raise InputError(f"{table}: --group needs a line such as group_tolerance_percent = {_GROUP_TOLERANCE_PERCENT}")
+    if audit and settings.get("curve") != "audit":
+        raise InputError(f'{table}: --audit and --installation need the line curve = "audit"')
+
+
+def _installed(path: Path, audited: Plan, plugins: Plugins, options: ReadOptions) -> Judged:
+    found, *more = read_file(path, readers_of(plugins), options)
+    if more:
+        raise InputError(f"{path}: --installation takes one curve, but this file has {len(more) + 1}")
+    judgement = judge(found.curve, replace(measuring_plan(plugins), joint=audited.joint), found.result)
+    if judgement["checks"]["m_alpha"]["values"].get("elastic_angle_deg") is None:
+        raise InputError(f"{path}: cannot be measured as an installation: {judgement['reason']}")
+    return Judged(str(path), judgement, found)
+
+
+def _judged(files: Files, task: Task, group: bool) -> Generator[Judged, None, None]:
+    if group:
+        judge_file = FileJudge(task)
+        with closing(files.follow(map(judge_file, files.paths))) as alone:
+            members = list(itertools.islice(alone, MOST_IN_GROUP + 1))
+        yield from judge_file.as_group(members)
+    else:
+        with closing(ordered_map(functools.partial(FileJudge, task), files.paths)) as outcomes:
+            yield from files.follow(outcomes)

@@ -2,12 +2,14 @@
 
 import itertools
 import multiprocessing
+import operator
 import os
 import signal
+import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any, TypeVar
@@ -30,19 +32,22 @@ def ordered_map(
     items: Iterable[Item],
     *,
     processes: int | None = None,
-    alone_s: float = 0.7,
-) -> Iterator[Answer]:
+    alone_s: float = 0.5,
+) -> Generator[Answer, None, None]:
     """Like `map(prepare(), items)`. Items are taken only a few chunks ahead of the answers.
 
     `prepare` runs once in each process. It, the items and the answers must pickle, so give a module's function or
-    class, or a `functools.partial` of one. Work that is over within `alone_s` starts no other process.
+    class, or a `functools.partial` of one. Other processes take time to start, so they do only after
+    `alone_s` of work here, and only if several times as much seems to be left.
     """
     work, items = prepare(), iter(items)
     processes = processes or min(_cores(), _MOST_PROCESSES)
     spent_s = 0.0
     for done, item in enumerate(items):
-        if processes > 1 and done and spent_s >= alone_s:
-            size = max(1, min(_LONGEST_CHUNK, int(_CHUNK_S * done / max(spent_s, 1e-9))))
+        each_s = spent_s / done if done else 0.0
+        left_s = each_s * operator.length_hint(items, sys.maxsize)
+        if processes > 1 and each_s and spent_s >= alone_s and left_s >= 4 * alone_s:
+            size = max(1, min(_LONGEST_CHUNK, int(_CHUNK_S / each_s)))
             yield from _shared_out(prepare, itertools.chain([item], items), processes, size)
             return
         start = time.perf_counter()

@@ -11,7 +11,7 @@ def command(paths: PathsArgument, options: ReadOptions) -> None:
 import functools
 import inspect
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Annotated, Any, Generic, TypeVar
@@ -115,7 +115,7 @@ class Files:
         readers = readers_of(plugins)
         return self.follow(read_outcome(path, readers, options) for path in self.paths)
 
-    def follow(self, outcomes: Iterable[Outcome[Item]]) -> Iterator[Item]:
+    def follow(self, outcomes: Iterable[Outcome[Item]]) -> Generator[Item, None, None]:
         """The items of one outcome for each of `paths`, wherever they were made."""
         found = False
         with Progress(len(self.paths), "files") as progress:

@@ -2,5 +2,6 @@
 
 from snugpoint.plot.figures import figure, label
 from snugpoint.plot.script import plotly_script
+from snugpoint.plot.view import aligned
 
-__all__ = ["figure", "label", "plotly_script"]
+__all__ = ["aligned", "figure", "label", "plotly_script"]

@@ -1,8 +1,9 @@
 """A curve and its marks as a plotly figure."""
 
+import functools
 import html
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -37,10 +38,11 @@ def figure(curve: Curve, checks: Mapping[str, Mapping[str, Any]], overlays: Iter
     layout = _layout()
     if not curves:
         return {"data": [], "layout": layout, "config": _config()}
-    focus = ending(curves[0][1], marks)
+    endings = [ending(curves[0][1], marks), *(ending(each, ()) for _, each in curves[1:])]
+    focus = [min(first for first, _ in endings), max(last for _, last in endings)]
     series = [(each.angle_deg, each.torque_nm) for _, each in curves] + _series_of(marks)
     whole = padded(min(float(x.min()) for x, _ in series), max(float(x.max()) for x, _ in series), 0.02)
-    if focus[1] - focus[0] > 0.7 * (whole[1] - whole[0]):
+    if focus[1] - focus[0] > 0.85 * (whole[1] - whole[0]):
         focus = whole
     views = {"Final rise": focus, "Whole curve": whole}
     ranges = {name: (angles, torque_range(series, angles)) for name, angles in views.items()}
@@ -49,6 +51,8 @@ def figure(curve: Curve, checks: Mapping[str, Mapping[str, Any]], overlays: Iter
         layout["updatemenus"] = [_buttons(ranges)]
 
     colours = itertools.cycle(_COLOURS)
+    draw: dict[str, Callable[[Mark, str, int], Json]]
+    draw = {"point": _point, "line": _line, "span": functools.partial(_span, focus=focus), "band": _band}
     under: list[Json] = []
     over: list[Json] = []
     seen = dict.fromkeys(("point", "line", "span", "band"), 0)
@@ -60,16 +64,18 @@ def figure(curve: Curve, checks: Mapping[str, Mapping[str, Any]], overlays: Iter
         if first:
             styles[kind, name] = next(colours), seen[kind]
             seen[kind] += 1
-        trace = _DRAW[kind](mark, *styles[kind, name])
+        trace = draw[kind](mark, *styles[kind, name])
         trace |= {"name": label(name), "legendgroup": f"{kind} {styles[kind, name][1]}", "showlegend": first}
         (under if kind == "band" else over).append(trace)
     if spans:
         _add_span_rows(layout, len(spans))
-    for name, each in curves[1:]:
-        under.append(_curve(name, each, focus, {"color": next(colours), "width": 1.2}))
-    measured = _curve(*curves[0], focus, {"color": _INK, "width": 1.6}) | {"legendrank": 1}
+    for number, (name, each) in enumerate(curves[1:] if len(curve) else curves):
+        dash = ("solid", *_DASHES)[number // len(_COLOURS) % (len(_DASHES) + 1)]
+        under.append(_curve(name, each, focus, {"color": next(colours), "width": 1.3, "dash": dash}))
+    if len(curve):
+        under.append(_curve(*curves[0], focus, {"color": _INK, "width": 1.6}) | {"legendrank": 1})
     over.sort(key=lambda trace: trace["mode"] == "markers")
-    return {"data": [*under, measured, *over], "layout": layout, "config": _config()}
+    return {"data": under + over, "layout": layout, "config": _config()}
 
 
 def _drawable(curve: Curve) -> Curve:
@@ -115,18 +121,22 @@ def _line(mark: Mark, colour: str, number: int) -> Json:
     return {"x": mark["angle_deg"], "y": mark["torque_nm"], "mode": "lines", "line": line, "hovertemplate": _HOVER}
 
 
-def _span(mark: Mark, colour: str, number: int) -> Json:
+def _span(mark: Mark, colour: str, number: int, focus: Range) -> Json:
     """A dimension line in a row of its own below the curve, because shaded spans would hide each other."""
-    start, end = mark["from_deg"], mark["to_deg"]
+    start, end = sorted((mark["from_deg"], mark["to_deg"]))
+    text = f" {label(mark['label'])}: {end - start:.1f} deg "
+    # The words stand above a long span, and beside a short one on the side that has room.
+    long = end - start > 0.3 * (focus[1] - focus[0])
+    place = 1 if long else 0 if start - focus[0] > focus[1] - end else 2
     return {
         "x": [start, start / 2 + end / 2, end],
         "y": [-number] * 3,
         "yaxis": "y2",
         "mode": "lines+markers+text",
         "line": {"color": colour, "width": 2},
-        "marker": {"symbol": "line-ns-open", "size": [10, 0, 10], "color": colour, "line": {"width": 2}},
-        "text": ["", f"{label(mark['label'])}: {abs(end - start):.1f} deg", ""],
-        "textposition": "top center",
+        "marker": {"symbol": "line-ns-open", "size": 10, "opacity": [1, 0, 1], "color": colour, "line": {"width": 2}},
+        "text": [text if each == place else "" for each in range(3)],
+        "textposition": ["middle left", "top center", "middle right"],
         "hovertemplate": "%{x:.2f} deg",
     }
 
@@ -142,9 +152,6 @@ def _band(mark: Mark, colour: str, number: int) -> Json:
         "line": {"color": colour, "width": 0.6},
         "hoverinfo": "skip",
     }
-
-
-_DRAW = {"point": _point, "line": _line, "span": _span, "band": _band}
 
 
 def _add_span_rows(layout: Json, rows: int) -> None:
@@ -180,4 +187,6 @@ def _layout() -> Json:
 
 
 def _config() -> Json:
-    return {"responsive": True, "displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+    # plotly would offer a button that uploads the curve to its own cloud.
+    hidden = {"displaylogo": False, "showSendToCloud": False, "modeBarButtonsToRemove": ["select2d", "lasso2d"]}
+    return {"responsive": True, **hidden}

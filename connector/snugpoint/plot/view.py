@@ -10,28 +10,56 @@ from snugpoint.curves.curve import Curve, Samples
 
 Range = list[float]
 
+_LEAST_REACH_DEG = 50
+
 
 def ending(curve: Curve, marks: Sequence[Mapping[str, Any]]) -> Range:
     """The angles from a little before the final rise to the end, widened to take in the points and spans."""
-    angle, torque = curve.angle_deg, np.abs(curve.torque_nm)
-    peak = int(np.argmax(torque))
-    # Measured from the rundown's own level, which in plastic can be half of the peak.
-    level = float(np.quantile(torque[: peak + 1], 0.25))
-    low = np.flatnonzero(torque[: peak + 1] <= level + 0.15 * (torque[peak] - level))
-    rise = angle[low[-1] :]
-    places = [rise.min(), rise.max()]
+    angle, torque = curve.angle_deg, _up_to_peak(curve)
+    peak, level = len(torque) - 1, _rundown_nm(curve)
+    rise = angle[np.flatnonzero(torque <= level + 0.15 * (torque[peak] - level))[-1] :]
+    places = [angle[peak:].min(), angle[peak:].max()]
     for mark in marks:
         if mark["kind"] == "point":
             places.append(mark["angle_deg"])
         elif mark["kind"] == "span":
             places += [mark["from_deg"], mark["to_deg"]]
-    first, last = float(min(places)), float(max(places))
+    # A long, gentle climb must not squeeze the marked part into a corner.
+    reach = max(1.5 * (max(places) - min(places)), _LEAST_REACH_DEG) if len(places) > 2 else np.inf
+    first = float(min(*places, max(rise.min(), min(places) - reach)))
+    last = float(max(*places, min(rise.max(), max(places) + reach)))
     lead_in = 0.35 * (last - first)
     if angle[peak] >= angle[0]:
         first = min(first, max(first - lead_in, float(angle.min())))
     else:
         last = max(last, min(last + lead_in, float(angle.max())))
     return padded(first, last, 0.04)
+
+
+def aligned(curve: Curve, reference: Curve) -> Curve:
+    """Shifted so that its final rise starts where the reference's does. A rundown's length means nothing."""
+    rundown = max(_rundown_nm(curve), _rundown_nm(reference))
+    level = rundown + 0.25 * (min(_up_to_peak(curve)[-1], _up_to_peak(reference)[-1]) - rundown)
+    return Curve(curve.angle_deg + _last_crossing(reference, level) - _last_crossing(curve, level), curve.torque_nm)
+
+
+def _up_to_peak(curve: Curve) -> Samples:
+    torque = np.abs(curve.torque_nm)
+    return torque[: np.argmax(torque) + 1]
+
+
+def _rundown_nm(curve: Curve) -> float:
+    """In plastic it can be half of the peak. Samples are weighted by angle, because a slow last step has many."""
+    torque = _up_to_peak(curve)
+    turned = np.abs(np.diff(curve.angle_deg[: len(torque)], prepend=curve.angle_deg[0])) + 1e-9
+    return float(np.quantile(torque, 0.3, weights=turned, method="inverted_cdf"))
+
+
+def _last_crossing(curve: Curve, level: float) -> float:
+    torque = _up_to_peak(curve)
+    below = np.flatnonzero(torque[:-1] < level)
+    step = slice(below[-1], below[-1] + 2) if len(below) else slice(1)
+    return float(np.interp(level, torque[step], curve.angle_deg[step]))
 
 
 def torque_range(series: Iterable[tuple[Samples, Samples]], angles: Range) -> Range:

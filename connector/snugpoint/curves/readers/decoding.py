@@ -20,6 +20,11 @@ def head(content: bytes) -> str:
     return content[:_HEAD].decode(_evident(content) or "latin-1", "replace").lstrip("\ufeff")
 
 
+def is_wide(content: bytes) -> bool:
+    """Whether it is text in UTF-16 or UTF-32."""
+    return _evident(content) not in (None, "utf-8")
+
+
 def decoded(content: bytes, encoding: str | None) -> str:
     """The text, with every line ending in a line feed. What the file itself marks outranks `encoding`."""
     encoding = _evident(content) or encoding

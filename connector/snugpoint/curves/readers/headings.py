@@ -83,7 +83,7 @@ def unit_in(quantity: Quantity, heading: str) -> float | str | None:
     brackets = [inside for inside in _BRACKETS.findall(heading) if inside.strip()]
     after_name = re.fullmatch(r"[^\d/,]+[ _/,]+((?:0[.,]\d+|1/\d+|[x*]\s*\d+)\s*\D*)", heading.strip())
     if after_name:  # a scale, as in "Torque 0.1 Nm"
-        return factor(quantity, after_name[1]) or after_name[1]
+        return factor(quantity, after_name[1]) or str(after_name[1])
     if found := _in_brackets(quantity, heading):
         return found
     if unknown := [inside for inside in brackets if _SECOND_BEST.isdisjoint(words_of(inside))]:

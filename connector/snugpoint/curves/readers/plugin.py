@@ -10,7 +10,7 @@ from snugpoint.curves.readers.reader import Reader
 hookimpl = pluggy.HookimplMarker("snugpoint")
 
 # In the order of asking: delimited text takes any text that is left.
-BUILT_IN = ("arrays", "rexroth", "delimited")
+BUILT_IN = ("workbook", "arrays", "rexroth", "capture", "delimited")
 
 
 @hookimpl

@@ -13,6 +13,7 @@ from snugpoint.curves.curve import Curve, Samples
 from snugpoint.curves.readers.decoding import decoded, head
 from snugpoint.curves.readers.limits import MOST_CELLS, refuse_over
 from snugpoint.curves.readers.numbers import shown
+from snugpoint.curves.readers.problems import Problems
 from snugpoint.curves.readers.reader import FileCurve, ReadOptions
 from snugpoint.curves.readers.unit_names import EXAMPLES, factor
 from snugpoint.errors import CurveFileError
@@ -21,7 +22,7 @@ from snugpoint.result import Result
 Json = Mapping[str, Any]
 
 _STEPS = "tightening steps"
-_MOST_PROBLEMS = 5
+_MOST_FAULTS = 100
 _BLANKS = re.compile(r"\s*")
 
 
@@ -38,22 +39,20 @@ def read(content: bytes, options: ReadOptions) -> Iterator[FileCurve]:
         raise CurveFileError(f'JSON, but not in the form of Rexroth, which has "{_STEPS}"')
     refuse_over(3 * MOST_CELLS, text.count(","), "values")
     refuse_over(MOST_CELLS // 5, text.count("{") + text.count("["), "objects and lists")
-    problems: list[str] = []
+    problems = Problems()
     for line, document in _documents(text, problems):
         for label, run in _runs(document):
             label = ", ".join(filter(None, [line, label]))
             try:
                 yield _file_curve(run, label, options)
             except (CurveFileError, ValueError) as error:
-                problems.append(f"{label}: {error}" if label else str(error))
-    if problems:
-        more = len(problems) - _MOST_PROBLEMS
-        raise CurveFileError("; ".join(problems[:_MOST_PROBLEMS]) + (f"; and {more} more" if more > 0 else ""))
+                problems.add(f"{label}: {error}" if label else str(error))
+    problems.raise_if_any()
 
 
-def _documents(text: str, problems: list[str]) -> Iterator[tuple[str, Any]]:
+def _documents(text: str, problems: Problems) -> Iterator[tuple[str, Any]]:
     """Each JSON value, with its line if there are several."""
-    decoder = json.JSONDecoder()
+    decoder, faults = json.JSONDecoder(), 0
     line, counted, place = 1, 0, _after_blanks(text, 0)
     while place < len(text):
         line, counted = line + text.count("\n", counted, place), place
@@ -63,11 +62,13 @@ def _documents(text: str, problems: list[str]) -> Iterator[tuple[str, Any]]:
             yield "" if end == len(text) and not text[:place].strip() else f"line {line}", document
         except (ValueError, RecursionError) as error:
             is_syntax = isinstance(error, json.JSONDecodeError)
-            problems.append(f"not valid JSON: {error}" if is_syntax else f"line {line}: nested too deep or too long")
+            problems.add(f"not valid JSON: {error}" if is_syntax else f"line {line}: nested too deep or too long")
             end = text.find("\n{", place) + 1
-            if not end or len(problems) >= 100:
-                problems += ["the rest was not read"] if end else []
+            if not end:
                 return
+            faults += 1
+            if faults >= _MOST_FAULTS:
+                problems.raise_if_any(f"; nothing was read after line {line}")
         place = end
 
 
@@ -107,7 +108,14 @@ def _file_curve(run: Any, label: str, options: ReadOptions) -> FileCurve:
         reached = _actual(steps[number - 1], "torque")
         if reached is not None and abs(reached) * to_nm > 0.9 * peak_nm:
             raise CurveFileError(f"step {number} tightened further but has no graph, so the curve lacks its end")
-    return FileCurve(curve, label, _result(run, steps[-1], to_nm))
+    # A closing step that only waits or takes the load off the socket says nothing of the final torque.
+    way = np.sign(curve.angle_deg[-1] - curve.angle_deg[0])
+    turning = [step for step, each in zip(steps, graphs, strict=True) if each and _turns(each, way)]
+    return FileCurve(curve, label, _result(run, (turning or steps)[-1], to_nm))
+
+
+def _turns(graph: Curve, way: float) -> bool:
+    return bool((way * (graph.angle_deg - graph.angle_deg[0])).max() > 1)
 
 
 def _graph(step: Json, number: int) -> Curve | None:
@@ -148,7 +156,7 @@ def _unpacked(graph: Json, quantity: str) -> Samples:
         raise ValueError(f'no positive "{quantity} scale", without which its values mean nothing')
     try:
         packed = base64.b64decode("".join(graph[f"{quantity} values"].split()), validate=True)
-        return np.frombuffer(packed, ">i4") / np.float64(scale)
+        return np.frombuffer(packed, ">i4").astype(np.float64) / scale
     except (KeyError, AttributeError, ValueError):
         raise ValueError(f'"{quantity} values" is not base64 of 32-bit integers') from None
 

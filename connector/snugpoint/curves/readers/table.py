@@ -58,6 +58,19 @@ def _starts_again(pages: list[Curve], following: Curve) -> bool:
     return bool(abs(following.angle_deg[0] - last[-1]) > 3 * step)
 
 
+def _restart(angle: Samples) -> int | None:
+    """Where the angle leaps back and climbs anew. Checks follow it forward, so they would miss what comes after."""
+    steps = np.diff(angle) * np.sign(np.median(angle) - angle[0])
+    for place in np.flatnonzero(steps < -0.25 * np.ptp(angle))[:100].tolist():
+        before, after, leap = angle[: place + 1], angle[place + 1 :], abs(steps[place])
+        if min(len(before), len(after)) < _FEWEST_SAMPLES:
+            continue
+        stray = abs(np.median(after[:3]) - np.median(before[-3:])) < leap / 2
+        if not stray and steps[place + 1 :].sum() > 0.1 * leap:  # unlike a counter that is only reset at the end
+            return int(place) + 1
+    return None
+
+
 def _joined(pages: list[Curve]) -> Curve:
     if len(pages) == 1:
         return pages[0]
@@ -87,7 +100,11 @@ class _BlockReader:
         curves = []
         for label, places in self._parts().items():
             curve = Curve(**{name: each[places] for name, each in columns.items() if each is not None})
-            self._refuse_run_together(curve, places)
+            if restart := _restart(curve.angle_deg):
+                raise CurveFileError(
+                    f"row {np.array(block.samples)[places][restart] + 1}: the angle starts again; for several curves "
+                    "in one table add a column 'curve' that names them, and for steps export the total angle"
+                )
             curves.append(FileCurve(curve, label))
         return curves
 
@@ -175,8 +192,8 @@ class _BlockReader:
         for place, heading in enumerate(self._block.headings):
             if names_curves(heading):
                 # A name that stands on a curve's first row only holds for the rows below.
-                cells = (each.strip() for each in column(self._rows, place))
-                names = list(itertools.accumulate(cells, lambda before, name: name or before))
+                name = ""
+                names = [name := each.strip() or name for each in column(self._rows, place)]
                 if 1 < len(set(names)) <= len(names) / _FEWEST_SAMPLES:  # else it numbers the rows
                     naming[heading.strip()] = names
         if not naming:
@@ -186,18 +203,3 @@ class _BlockReader:
             parts.setdefault(key, []).append(place)
         refuse_over(MOST_CURVES, len(parts), "curves in a file")
         return {", ".join(map(" ".join, zip(naming, key, strict=True))): places for key, places in parts.items()}
-
-    def _refuse_run_together(self, curve: Curve, places: slice | list[int]) -> None:
-        """Only the first of several curves would be judged, because the others lie behind it in angle."""
-        angle = curve.angle_deg
-        leaps = np.abs(np.diff(angle))
-        back_at_start = np.abs(angle[1:] - angle[0]) < 0.25 * leaps
-        for place in np.flatnonzero(back_at_start & (leaps > 0.5 * np.ptp(angle)))[:1]:
-            before, after = angle[: place + 1], angle[place + 1 :]
-            if min(len(before), len(after)) >= _FEWEST_SAMPLES and np.ptp(after[:-1]) > 0.1 * leaps[place]:
-                if abs(np.median(after[1:4]) - before[-1]) > 0.5 * leaps[place]:  # more than one stray sample
-                    index = np.array(self._block.samples)[places][place + 1]
-                    raise CurveFileError(
-                        f"row {index + 1}: the angle starts again; for several curves in one table add a column "
-                        "'curve' that names them, and for the steps of one curve export the total angle"
-                    )

@@ -1,0 +1,62 @@
+"""A judgement in words, for the terminal and for the page."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from snugpoint.analysis.judge import Judgement, Plan
+from snugpoint.analysis.limits import Limit
+from snugpoint.text import printable
+from snugpoint.units import describe, label_and_unit
+
+
+class Reading(NamedTuple):
+    label: str
+    value: str
+    limit: str
+    breached: bool
+
+
+def readings(judgement: Judgement, plan: Plan) -> dict[str, list[Reading]]:
+    """By check, with the limited values first. A value that is missing is listed only if it has a limit."""
+    limits = {step.check.name: step.limits for step in plan.steps}
+    return {
+        check: [
+            _reading(name, outcome["values"].get(name), limits[check].get(name))
+            for name in dict.fromkeys([*limits[check], *outcome["values"]])
+            if name in limits[check] or outcome["values"][name] not in (None, "")
+        ]
+        for check, outcome in judgement["checks"].items()
+    }
+
+
+def _reading(name: str, value: float | bool | str | None, limit: Limit | None) -> Reading:
+    label, _ = label_and_unit(name)
+    # An angle far along the axis needs its tenths.
+    digits = 5 if name.endswith("_deg") and isinstance(value, float) and abs(value) >= 1000 else 4
+    text = printable(describe(name, value, digits).removeprefix(label).strip())
+    if limit is None:
+        return Reading(label, text, "", False)
+    if limit.min is not None and limit.max is not None:
+        allowed = f"{limit.min:.12g} to {limit.max:.12g}"
+    else:
+        allowed = f"at most {limit.max:.12g}" if limit.min is None else f"at least {limit.min:.12g}"
+    return Reading(label, text, allowed, limit.breach(name, value) is not None)
+
+
+def report_text(source: str, judgement: Judgement, plan: Plan) -> str:
+    lines = [source, f"  {judgement['verdict'].upper()}: {judgement['reason']}"]
+    for check, rows in readings(judgement, plan).items():
+        outcome = judgement["checks"][check]
+        told = outcome["reason"] in judgement["reason"]
+        lines.append(f"  {check}: {outcome['verdict']}" + ("" if told else f", {outcome['reason']}"))
+        width = max((len(row.label) for row in rows), default=0)
+        for row in rows:
+            limit = f"  ({'not ' if row.breached else ''}{row.limit})" if row.limit else ""
+            lines.append(f"    {row.label:<{width}}  {row.value}{limit}")
+    return "".join(f"{printable(line)}\n" for line in lines)
+
+
+def tally(verdicts: Counter[str]) -> str:
+    """Such as "3 curves: 2 pass, 1 fail"."""
+    counts = ", ".join(f"{verdicts[each]:,} {each}" for each in ("pass", "fail", "undecided") if verdicts[each])
+    return f"{verdicts.total():,} {'curve' if verdicts.total() == 1 else 'curves'}: {counts}"
