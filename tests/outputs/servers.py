@@ -4,13 +4,16 @@ Each is a context manager that starts the server and afterwards removes it with 
 """
 
 import getpass
+import json
 import os
 import shutil
 import signal
 import socket
 import subprocess
 import tempfile
+import threading
 import time
+import uuid
 from pathlib import Path
 
 from tests.support import free_port, require
@@ -147,3 +150,36 @@ class Postgres(_Server):
         if self.query("SELECT to_regclass('snugpoint_tightenings')") == [(None,)]:
             return []
         return [row[0] for row in self.query(f"SELECT {name} FROM snugpoint_tightenings ORDER BY service, id")]
+
+
+class Subscriber:
+    """Gathers all that a broker publishes. Its session outlasts the broker's restart, so it misses nothing."""
+
+    def __init__(self, broker):
+        from paho.mqtt.client import CallbackAPIVersion, Client
+
+        self.messages = []
+        subscribed = threading.Event()
+        self._client = Client(CallbackAPIVersion.VERSION2, uuid.uuid4().hex, clean_session=False)
+        self._client.on_message = lambda _client, _data, message: self.messages.append(message)
+        self._client.on_subscribe = lambda *_: subscribed.set()
+        self._client.reconnect_delay_set(1, 1)
+        self._client.connect("127.0.0.1", broker.port)
+        self._client.subscribe("#", qos=1)
+        self._client.loop_start()
+        assert subscribed.wait(30)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._client.disconnect()
+        self._client.loop_stop()
+
+    def records(self):
+        """In the order of their first arrival, as repeats are allowed."""
+        found = (json.loads(message.payload) for message in self.messages[:] if "/tightenings/" in message.topic)
+        return list({record["uid"]: record for record in found}.values())
+
+    def statuses(self):
+        return {message.topic: message.payload.decode() for message in self.messages[:] if "/status" in message.topic}

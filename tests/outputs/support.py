@@ -3,16 +3,26 @@
 import json
 import subprocess
 import sys
+import threading
 import time
 import zlib
-import threading
 from contextlib import closing, contextmanager
+from datetime import UTC, datetime, timedelta
+from ipaddress import ip_address
+
+import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.hashes import SHA256
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
+
 from snugpoint.config.load import load_config
+from snugpoint.config.plans import load_plugins, outputs
+from snugpoint.errors import ConfigError
 from snugpoint.outputs.feeder import feed
+from snugpoint.result import Result
 from snugpoint.store.cursors import lags
 from snugpoint.store.database import connect
-
-from snugpoint.result import Result
 from snugpoint.store.entries import Entry, add_provenance, add_record
 
 NOON = 1772366400.0  # 2026-03-01T12:00Z
@@ -89,3 +99,24 @@ def wait_until(condition, seconds=30):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
     return met
+
+
+def self_signed(folder, name):
+    """Files with a certificate for 127.0.0.1 and with its key."""
+    key = ec.generate_private_key(ec.SECP256R1())
+    subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
+    now, day = datetime.now(UTC), timedelta(days=1)
+    builder = x509.CertificateBuilder(subject, subject, key.public_key(), 1, now - day, now + day)
+    builder = builder.add_extension(x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))]), False)
+    files = folder / f"{name}.pem", folder / f"{name}.key"
+    files[0].write_bytes(builder.sign(key, SHA256()).public_bytes(Encoding.PEM))
+    files[1].write_bytes(key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption()))
+    files[1].chmod(0o600)
+    return files
+
+
+def config_mistake(folder, tables):
+    config = load_config(write_config(folder, tables))
+    with pytest.raises(ConfigError) as raised:
+        outputs(config, load_plugins(config))
+    return str(raised.value)

@@ -1,0 +1,136 @@
+import csv
+import io
+import json
+from datetime import datetime
+
+import pytest
+from aqdefreader import read_dfq_file
+
+from snugpoint.store.entries import CommandEntry
+from tests.outputs.support import NOON, add, new_store, provenance, snugpoint, write_config
+
+
+@pytest.fixture
+def database(tmp_path):
+    with new_store(tmp_path / "data") as database:
+        yield database
+
+
+@pytest.fixture
+def export(tmp_path):
+    def run(name, *flags):
+        ran = snugpoint("export", write_config(tmp_path), tmp_path / name, *flags)
+        assert (ran.returncode, ran.stdout) == (0, ""), ran.stderr
+        return tmp_path / name
+
+    return run
+
+
+def rows(path, delimiter=","):
+    return list(csv.DictReader(io.StringIO(path.read_text("utf-8-sig")), delimiter=delimiter))
+
+
+def test_json_lines_are_the_history(tmp_path, database, export):
+    add(database), add(database, verdict="fail", part_id="Tür\n")
+    listed = snugpoint("history", write_config(tmp_path), "--json", "--verdict", "fail").stdout
+    assert json.loads(listed)["id"] == 2
+    assert export("out.jsonl", "--verdict", "fail").read_text() == listed
+    piped = snugpoint("export", write_config(tmp_path), "-", "--format", "jsonl", "--verdict", "fail")
+    assert piped.stdout == listed
+
+
+def test_csv_has_a_column_for_every_value_of_any_row(database, export):
+    add(database, part_id="Tür", commands=[CommandEntry("lock", 42, "refused")])
+    add(database, values={"offset_deg": -1.5, "odd": True, "clamp_force_kn": None})
+    add(database, result=None, checks_json="{}", verdict="undecided")
+    columns = ["part_id", "actions", "result.torque_nm"]
+    columns += [f"m_alpha.values.{name}" for name in ("clamp_force_kn", "offset_deg", "odd")]
+    assert [[row[column] for column in columns] for row in rows(export("out.csv"))] == [
+        ["Tür", "lock refused", "110.25", "50.5", "", ""],
+        ["VIN1", "", "110.25", "", "-1.5", "true"],
+        ["", "", "", "", "", ""],
+    ]
+    assert rows(export("comma.csv", "--decimal-comma"), ";")[1]["m_alpha.values.offset_deg"] == "-1,5"
+
+
+def test_no_text_becomes_a_formula_whichever_separator_the_spreadsheet_expects(database, export):
+    texts = ["=1+1", "+1", "-1", "@SUM(1)", " =1", "\t=1", "\r=1", "a\n=1", "a;=1", 'a";"=1', "a,=1", "\uff1d1"]
+    for text in texts:
+        add(database, part_id=text, controller=text, reason=text, values={"note": text})
+    path = export("out.csv")
+    assert rows(path)[0]["part_id"] == "'=1+1"
+    for separator in ",;\t":
+        table = list(csv.reader(io.StringIO(path.read_text("utf-8-sig")), delimiter=separator))
+        assert not [cell for row in table for cell in row if cell.strip().startswith(tuple("=+-@\uff1d"))]
+    assert len(rows(path)) == len(texts)
+
+
+def test_aqdef_reads_back_with_the_limits_that_judged_each_value(database, export):
+    add(database, values={"clamp_force_kn": 50.5, "yielded": False, "note": "text"})
+    add(database, values={"clamp_force_kn": 33.1}, judged_by=provenance(45, 55.5), verdict="fail")
+    add(database, values={"clamp_force_kn": None, "slope_nm_per_deg": -2e-5})
+    add(database, values={"clamp_force_kn": 49}, received_at=NOON + 60)
+    add(database, kind="loosening", verdict=None)
+    path = export("out.dfq")
+    assert path.read_bytes().startswith(b"K0100 7\r\nK1001/1 flange\r\n")
+    before, after = read_dfq_file(path).get_parts()
+    assert (before.get_data("K1001"), before.get_data("K1082")) == ("flange", "station-10")
+
+    def described(part):
+        return [
+            (
+                *(each.get_data(key) for key in ("K2002", "K2142", "K2110", "K2111")),
+                [float(measurement.value) for measurement in each.get_measurements()],
+            )
+            for each in part.get_characteristics()
+        ]
+
+    assert described(before) == [
+        ("result.torque_nm", "Nm", None, None, [110.25] * 3),
+        ("result.angle_deg", "deg", None, None, [84] * 3),
+        ("m_alpha.clamp_force_kn", "kN", 42, 58, [50.5, 49]),
+        ("m_alpha.slope_nm_per_deg", "Nm/deg", None, None, [-2e-5]),
+    ]
+    assert described(after)[2] == ("m_alpha.clamp_force_kn", "kN", 45, "55.5", [33.1])
+    times = [measurement.datetime for measurement in before.get_characteristics()[2].get_measurements()]
+    assert times == [datetime.fromtimestamp(NOON), datetime.fromtimestamp(NOON + 60)]
+
+
+def test_text_cannot_forge_aqdef_fields(database, export):
+    add(database, part_id="A\r\nK0001/1 999\x0f\x14", joint="Tür" * 20)
+    path = export("out.dfq")
+    (part,) = read_dfq_file(path).get_parts()
+    assert part.get_data("K1001") == "Tür" * 10
+    assert len(part.get_characteristics()[0].get_measurements()) == 1
+    assert b"K0014/1 A\\r\\nK0001/1 999\\x0f\\x14\r\n" in path.read_bytes()
+
+
+def test_a_failure_half_way_leaves_the_earlier_file(tmp_path, database):
+    for _ in range(3000):
+        add(database)
+    database.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+    with (tmp_path / "data" / "snugpoint.db").open("r+b") as file:
+        file.seek(file.seek(0, 2) // 8192 * 4096)
+        file.write(b"\xff" * 40960)
+    (tmp_path / "out.jsonl").write_text("earlier")
+    ran = snugpoint("export", write_config(tmp_path), tmp_path / "out.jsonl", "--force")
+    assert ran.returncode == 2
+    assert "snugpoint.db: database disk image is malformed" in ran.stderr
+    assert (tmp_path / "out.jsonl").read_text() == "earlier"
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["data", "line.toml", "out.jsonl"]
+
+
+@pytest.mark.usefixtures("database")
+@pytest.mark.parametrize(
+    ("arguments", "fix"),
+    [
+        (["out.xlsx"], "End it in .csv, .jsonl or .dfq"),
+        (["out.dfq", "--decimal-comma"], "for CSV only"),
+        (["line.toml", "--format", "csv", "--force"], "choose another name"),
+        (["data", "--format", "csv", "--force"], "give a file's name"),
+    ],
+)
+def test_mistakes(tmp_path, arguments, fix):
+    ran = snugpoint("export", write_config(tmp_path), *arguments, cwd=tmp_path)
+    assert ran.returncode == 2
+    assert fix in ran.stderr
