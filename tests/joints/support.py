@@ -1,6 +1,10 @@
-"""Example B2 of VDI 2230, as a table and as a config file."""
+"""Example B2 of VDI 2230, and a way to run the commands about joints."""
 
 import json
+
+from typer.testing import CliRunner
+
+from snugpoint.cli.main import application
 
 B2 = {
     "thread": "M16x2",
@@ -26,3 +30,9 @@ def _toml(value):
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + " }"
     return json.dumps(value)
+
+
+def command(*arguments):
+    """Runs it in this process. Bad input comes out as its InputError."""
+    arguments = list(map(str, arguments))
+    return CliRunner().invoke(application(arguments[0]), arguments, catch_exceptions=False)

@@ -2,5 +2,6 @@
 
 from snugpoint.simulator.physics import FAULTS, Built, Fault, audit, tightening
 from snugpoint.testing.checks import Outcome, run_check
+from snugpoint.testing.line import SimulatedLine
 
-__all__ = ["FAULTS", "Built", "Fault", "Outcome", "audit", "run_check", "tightening"]
+__all__ = ["FAULTS", "Built", "Fault", "Outcome", "SimulatedLine", "audit", "run_check", "tightening"]
