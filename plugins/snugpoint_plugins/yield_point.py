@@ -17,7 +17,7 @@ VALUES = {
 
 class YieldSettings(Settings):
     expect: Literal["elastic", "yielded", "either"] = "elastic"
-    """What a good joint does. With "either" the check only measures."""
+    """What a good joint does. A torque that falls after its peak fails with each."""
     gradient_percent: float | None = Field(default=None, ge=5, le=80)
     """Yield is where the gradient falls below this share of the elastic one; 40 if left out."""
     min_angle_deg: PositiveFloat | None = None
@@ -53,7 +53,7 @@ def check_yield(tightening: Tightening, settings: YieldSettings) -> Finding:
         reason += ", then the torque fell: stripped or broken"
     else:
         reason += f" and turned {point.angle_after_deg:.0f} deg further"
-    if settings.expect == "elastic" or (settings.expect == "yielded" and point.torque_fell):
+    if settings.expect == "elastic" or point.torque_fell:
         return Finding(values, marks=marks, verdict="fail", reason=f"{reason}; replace the bolt")
     return Finding(values, marks=marks, reason=reason)
 

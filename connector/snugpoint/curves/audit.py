@@ -61,7 +61,7 @@ def fit_audit(path: ForwardPath) -> AuditFit:
         residual = winding.angle + (moving.torque_at(winding.angle) - winding.torque) / (winding.slope - moving.slope)
     else:  # the angle is counted from breakaway, or is too coarse to show the wind-up
         give, residual = 0.0, float(angle[0])
-    uncertainty = moving.scatter / moving.spread / (moving.count - 2) ** 0.5
+    uncertainty = moving.slope_error
     if moving.slope < max(3 * uncertainty, 1e-4 * peak) or moving.torque_at(residual) < 0.15 * peak:
         raise Unmeasurable("the torque did not rise steadily after breakaway; the bolt may be yielding or stripped")
     overshoot = int(torque[: max(first, 1)].argmax())

@@ -1,8 +1,9 @@
 """The forward path: what is left of a curve without its pauses, wind-up and release."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from snugpoint.curves.curve import Curve, Samples
 
@@ -12,19 +13,19 @@ SMALLEST = 1e-9
 
 _RESTART_DEG = 20.0  # more than any tool unwinds between two samples
 _COAST_DEG = 3.0
-_NOTHING: Samples = np.empty(0)
 
 
 class Unmeasurable(Exception):
     """Too little is left to measure. The message is for the operator."""
 
 
-@dataclass(frozen=True, slots=True)
-class ForwardPath:
+class ForwardPath(NamedTuple):
     """Strictly rising angles, mirrored so that the load is positive."""
 
     angle: Samples
     torque: Samples
+    source: NDArray[np.intp]
+    """Counts the measured samples, and so tells how fast the tool turned."""
     angle_sign: float = 1.0
     torque_sign: float = 1.0
 
@@ -32,10 +33,10 @@ class ForwardPath:
 def forward_path(curve: Curve) -> ForwardPath:
     angle, torque = curve.angle_deg, curve.torque_nm
     if not len(angle):
-        return ForwardPath(angle, torque)
+        return ForwardPath(angle, torque, np.arange(0))
     highest, lowest = float(torque[torque.argmax()]), float(torque[torque.argmin()])
     if max(highest, -lowest, angle[angle.argmax()], -angle[angle.argmin()]) > LARGEST:
-        return ForwardPath(_NOTHING, _NOTHING)
+        return ForwardPath(angle[:0], torque[:0], np.arange(0))
     torque_sign = _torque_sign(torque, highest, lowest)
     if torque_sign < 0:
         torque, highest, lowest = -torque, -lowest, -highest
@@ -57,9 +58,9 @@ def forward_path(curve: Curve) -> ForwardPath:
     angle, torque = angle[starts], np.maximum.reduceat(torque, starts)
     if torque[-1] < 0.9 * highest:
         end = _shut_off(angle, torque)
-        angle, torque = angle[:end], torque[:end]
+        angle, torque, starts = angle[:end], torque[:end], starts[:end]
     angle.flags.writeable = torque.flags.writeable = False
-    return ForwardPath(angle, torque, angle_sign, torque_sign)
+    return ForwardPath(angle, torque, starts, angle_sign, torque_sign)
 
 
 def _torque_sign(torque: Samples, highest: float, lowest: float) -> float:

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from snugpoint.curves.curve import Samples
 
 
@@ -16,7 +18,9 @@ class Straight(NamedTuple):
     """The root mean square of what the line leaves over."""
     spread: float
     """The standard deviation of the angles."""
-    count: int
+    bend: float
+    """The coefficient of a parabola through what the line leaves over."""
+    samples: int
 
     def torque_at(self, angle: float) -> float:
         return self.torque + self.slope * (angle - self.angle)
@@ -24,22 +28,33 @@ class Straight(NamedTuple):
     def angle_at(self, torque: float) -> float:
         return self.angle + (torque - self.torque) / self.slope
 
-    def error_at(self, angle: float) -> float:
-        """The standard error of the line's torque."""
-        return self.scatter * math.hypot(1, (angle - self.angle) / self.spread) / math.sqrt(max(self.count - 2, 1))
+    @property
+    def slope_error(self) -> float:
+        """The standard error."""
+        return self.scatter / self.spread / math.sqrt(max(self.samples - 2, 1))
+
+    def doubt_at(self, angle: float) -> float:
+        """How far the line's torque may be off: two standard errors, and the bend carried on to this angle."""
+        away = angle - self.angle
+        noise = self.slope_error * math.hypot(self.spread, away)
+        return math.hypot(2 * noise, self.bend * (away * away - self.spread * self.spread))
 
 
 def straight(angle: Samples, torque: Samples) -> Straight:
     """Takes two or more rising angles. Each sample counts by the angle around it, so a slow step counts no more."""
-    weights = angle.copy()
-    weights[:-1] = angle[1:]
-    weights[1:] -= angle[:-1]
-    weights[0] -= angle[0]
-    weights /= 2 * (angle[-1] - angle[0])
-    centre, level = float(weights.dot(angle)), float(weights.dot(torque))
-    across, up = angle - centre, torque - level
-    weighted = weights * across
-    variance = float(weighted.dot(across))
-    slope = float(weighted.dot(up)) / variance
-    left = float((weights * up).dot(up)) - slope * slope * variance
-    return Straight(slope, centre, level, math.sqrt(max(left, 0.0)), math.sqrt(variance), len(angle))
+    padded = np.concatenate((angle[:1], angle, angle[-1:]))
+    weights = (padded[2:] - padded[:-2]) / (2 * (angle.item(-1) - angle.item(0)))
+    across, up = angle - angle.item(0), torque - torque.item(0)
+    centre, level = float(weights.dot(across)), float(weights.dot(up))
+    across -= centre
+    squares = across * across
+    variance = float(weights.dot(squares))
+    slope = float((weights * across).dot(up)) / variance
+    left = up - level - slope * across
+    weighted = weights * left
+    # For evenly spread angles, the square's own variance is 0.8 times the variance squared.
+    bend = float(weighted.dot(squares)) / (0.8 * variance * variance)
+    scatter = math.sqrt(float(weighted.dot(left)))
+    return Straight(
+        slope, angle.item(0) + centre, torque.item(0) + level, scatter, math.sqrt(variance), bend, len(angle)
+    )

@@ -1,104 +1,141 @@
 """Finds the stretch of the forward path in which the joint takes its load."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from snugpoint.curves.curve import Samples
 from snugpoint.curves.forward import SMALLEST, ForwardPath, Unmeasurable
 
-NO_LOAD = "no load on the joint: the torque never rose; check that the bolt is there and seated"
+NO_LOAD = "no load on the joint: check that the bolt is there and seated"
 LOOSENING = "the curve is a loosening, not a tightening"
+_NO_RISE = "the torque never rose: the bolt was tight already, or carries no load"
 
-# Shares of the peak torque. They lie above most prevailing torques, and mostly below the hardening after yield.
-_LEVELS = np.linspace(0.5, 1.0, 11)
 _STEEP = 0.3  # of the rise's gradient: anything flatter is rundown before it, or yield after it
+_WIND_UP_DEG = 8.0  # a steel bolt stretches over more than this before it yields, however short its grip
+_SLACK_DEG = 90.0  # more than a socket turns before it grips
+_BELOW_PEAK = np.linspace(1.0, 0.0, 11)
 _BEFORE_FOOT = np.linspace(-0.6, -0.15, 9)
 
 
-@dataclass(frozen=True, slots=True)
-class Rise:
-    """The forward path from the foot of the rise to its end."""
+class Rise(NamedTuple):
+    """The forward path from the foot of the rise to its end. Whole numbers are places in these arrays."""
 
     angle: Samples
     torque: Samples
     envelope: Samples
     """The highest torque so far, which bridges dips and slips."""
+    foot: int
+    """Where these arrays begin on the forward path."""
     top: int
-    """The sample at which the steep part ends."""
+    """Where the steep part ends."""
+    gradient: float
+    """Within a factor of about two."""
+    level_deg: Samples
+    """Up to the top: for how long the envelope has been level."""
     prevailing: float
-    has_rundown: bool
+    prevailing_scatter: float
 
     @property
     def height(self) -> float:
-        return float(self.envelope[self.top]) - self.prevailing
+        return self.envelope.item(self.top) - self.prevailing
 
     @property
-    def chord(self) -> float:
-        """The mean gradient of the steep part."""
-        return float(self.envelope[self.top] - self.envelope[0]) / float(self.angle[self.top] - self.angle[0])
+    def length(self) -> float:
+        return self.angle.item(self.top) - self.angle.item(0)
 
 
 def find_rise(path: ForwardPath) -> Rise:
     angle, torque = path.angle, path.torque
     if len(angle) < 4:
-        raise Unmeasurable("the trace holds too little turning to measure; check the controller's trace settings")
+        raise Unmeasurable("too little turning in the trace: the bolt was tight already, or the trace is too coarse")
     envelope = np.maximum.accumulate(torque)
-    peak = float(envelope[-1])
+    peak = envelope.item(-1)
     if peak < SMALLEST:
         raise Unmeasurable(NO_LOAD)
     if torque[0] > 0.9 * peak:
-        raise Unmeasurable(LOOSENING if torque[-1] < 0.5 * peak else NO_LOAD)
-    gradient, middle = _rough_gradient(angle, envelope)
-
-    # Starting afresh near the rise keeps a burr in the rundown out of the envelope.
-    start = max(int(angle.searchsorted(angle[middle] - 1.5 * peak / gradient)) - 1, 0)
-    envelope = np.maximum.accumulate(torque[start:])
-    lead = envelope - _STEEP * gradient * angle[start:]
-    middle -= start
-    foot, top = int(lead[:middle].argmin()), middle + int(lead[middle:].argmax())
-    envelope, top, foot = envelope[foot:], top - foot, foot + start
-
-    length, rundown = float(angle[foot + top] - angle[foot]), float(angle[foot] - angle[0])
-    has_rundown = rundown > 0.15 * length
-    prevailing = 0.0
-    if has_rundown:
-        before = np.interp(angle[foot] + min(length, rundown / 0.6) * _BEFORE_FOOT, angle, torque)
-        prevailing = sorted(before.tolist())[len(before) // 2]
-    rise = Rise(angle[foot:], torque[foot:], envelope, top, prevailing, has_rundown)
-    _require_tightening(rise, path, foot)
+        raise Unmeasurable(LOOSENING if torque[-1] < 0.5 * peak else _NO_RISE)
+    backwards = path.angle_sign < 0 or path.torque_sign < 0
+    wound = _wound_up(angle, envelope, _WIND_UP_DEG * (2 if backwards and torque[-1] < 0.8 * peak else 1))
+    if envelope[wound] > 0.92 * peak:
+        # A tight bolt takes its whole load within the tool's wind-up. Loosened, it then gives that load up.
+        if torque[-1] < 0.8 * peak:
+            raise Unmeasurable(LOOSENING)
+        wound = 0
+    rise = _rise_around(path, peak, *_rough_gradient(angle, envelope, wound))
+    _require_load(rise, path)
     return rise
 
 
-def _rough_gradient(angle: Samples, envelope: Samples) -> tuple[float, int]:
+def _wound_up(angle: Samples, envelope: Samples, most_deg: float) -> int:
+    """Where the tool has taken up a bolt that was tight or half tight from the start. 0 for any other curve."""
+    peak = envelope.item(-1)
+    lowest = max(0.2 * peak, envelope.item(0))
+    low, high = envelope.searchsorted((lowest, min(lowest + 0.25 * peak, peak))).tolist()
+    low = max(min(low, high - 1), 0)
+    if angle.item(low) - angle.item(0) > _SLACK_DEG:
+        return 0
+    gradient = (envelope.item(high) - envelope.item(low)) / (angle.item(high) - angle.item(low))
+    end = low + int((envelope[low:] - gradient / 3 * angle[low:]).argmax())
+    return end if envelope.item(end) < most_deg * gradient else 0
+
+
+def _rough_gradient(angle: Samples, envelope: Samples, start: int) -> tuple[float, int]:
     """The rise's gradient within a factor of about two, and a sample on it."""
-    first, peak = float(envelope[0]), float(envelope[-1])
-    lowest = max(0.5 * peak, first + 0.02 * (peak - first))
-    levels = peak - (peak - lowest) * 2 * (1 - _LEVELS)
+    peak = envelope.item(-1)
+    # The upper half lies above most prevailing torques, and mostly below the hardening after yield.
+    span = min(0.5 * peak, 0.98 * (peak - envelope.item(start)))
+    levels = peak - span * _BELOW_PEAK
     after = envelope.searchsorted(levels)
     before = after - 1
-    beyond = (envelope[after] - levels) / (envelope[after] - envelope[before])
-    crossings = (angle[after] - beyond * (angle[after] - angle[before])).tolist()
+    reached, there = envelope[after], angle[after]
+    crossings = (there - (reached - levels) / (reached - envelope[before]) * (there - angle[before])).tolist()
     # Bands three levels high are higher than a tooth of stick-slip.
     bands = [(crossings[level + 3] - crossings[level], level + 2) for level in range(8)]
-    width, level = min(sorted(bands[:5])[2], sorted(bands[5:])[1])
-    return 0.3 * (peak - lowest) / max(width, SMALLEST), int(after[level])
+    lower, upper = sorted(bands[:5])[2], sorted(bands[5:])[1]
+    # The top is the steeper under a high prevailing torque. But within a fraction of a degree it is only a spike.
+    width, level = min(lower, upper) if upper[0] > 0.1 * _WIND_UP_DEG else lower
+    return 0.3 * span / max(width, SMALLEST), after.item(level)
 
 
-def _require_tightening(rise: Rise, path: ForwardPath, foot: int) -> None:
-    peak, end = float(rise.envelope[-1]), float(rise.torque[-1])
-    if rise.height < 0.15 * peak or rise.envelope[rise.top] - rise.envelope[0] < 0.05 * peak:
+def _rise_around(path: ForwardPath, peak: float, gradient: float, middle: int) -> Rise:
+    angle, torque = path.angle, path.torque
+    # Starting afresh near the rise keeps a burr in the rundown out of the envelope.
+    start = max(int(angle.searchsorted(angle.item(middle) - 1.5 * peak / gradient)) - 1, 0)
+    start = min(start, middle - 1)
+    envelope = np.maximum.accumulate(torque[start:])
+    # This falls where the curve is flat and climbs where it is steep.
+    lead = envelope / (_STEEP * gradient) - angle[start:]
+    middle -= start
+    foot, top = int(lead[:middle].argmin()), middle + int(lead[middle:].argmax())
+    level = _below_record(lead[foot : top + 1])
+    # A long level stretch part-way up is a prevailing torque that set in late, not a slip.
+    resumes = foot + int(level[: middle - foot].argmax())
+    if level[resumes - foot] > 0.33 * (angle[start + top] - angle[start + foot]):
+        foot, level = resumes, _below_record(lead[resumes : top + 1])
+    envelope, top, foot = envelope[foot:], top - foot, foot + start
+
+    seat = angle.item(foot)
+    length, rundown = angle.item(foot + top) - seat, seat - angle.item(0)
+    prevailing = scatter = 0.0
+    if rundown > 0.1 * length:
+        before = sorted(np.interp(seat + min(length, rundown / 0.6) * _BEFORE_FOOT, angle, torque).tolist())
+        prevailing, scatter = before[4], (before[7] - before[1]) / 2
+    return Rise(angle[foot:], torque[foot:], envelope, foot, top, gradient, level, prevailing, scatter)
+
+
+def _below_record(lead: Samples) -> Samples:
+    return np.maximum.accumulate(lead) - lead
+
+
+def _require_load(rise: Rise, path: ForwardPath) -> None:
+    peak, end, top = rise.envelope.item(-1), rise.torque.item(-1), rise.envelope.item(rise.top)
+    if min(rise.height, 3 * (top - rise.envelope.item(0))) < max(0.15 * peak, SMALLEST):
         raise Unmeasurable(NO_LOAD)
-    if foot >= 8:
-        jitter = path.torque[1 : foot + 1] - path.torque[:foot]
-        if rise.height < 6 * float(np.abs(jitter).sum()) / foot:
+    if rise.foot >= 8:
+        jitter = np.abs(path.torque[1 : rise.foot + 1] - path.torque[: rise.foot])
+        if rise.height * np.count_nonzero(jitter) < 6 * jitter.sum():
             raise Unmeasurable(NO_LOAD)
-    length, after = float(rise.angle[rise.top] - rise.angle[0]), float(rise.angle[-1] - rise.angle[rise.top])
-    if after > max(6 * length, 360) and end > 0.75 * peak:
+    # Running on at an even torque for turns on end is a lock nut that never seats.
+    if end > 0.75 * peak and rise.angle[-1] - rise.angle[rise.top] > max(6 * rise.length, 360):
         raise Unmeasurable(NO_LOAD)
-    if end < 0.5 * peak and path.angle[foot] - path.angle[0] < max(length, 10):
-        # A tight bolt takes its load within the tool's wind-up, and gives it up over its whole elastic angle.
-        unloading = float(rise.angle[rise.top + (rise.torque[rise.top :] < 0.5 * peak).argmax()] - rise.angle[rise.top])
-        backwards = path.angle_sign < 0 or path.torque_sign < 0
-        if (backwards and unloading > 0.5 * length) or (length < 8 and unloading > 2 * length):
-            raise Unmeasurable(LOOSENING)

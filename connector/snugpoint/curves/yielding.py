@@ -4,10 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from snugpoint.curves.curve import Samples
+from snugpoint.curves.forward import ForwardPath
 from snugpoint.curves.lines import straight
 from snugpoint.curves.rise import Rise
 
 GRADIENT_PERCENT = 40.0
+
+# A tool that brakes lets the torque sag over its last few degrees, and that is not yield.
+_SHUT_OFF_DEG = 1.0
+_SHUT_OFF_SHARE = 0.06
+_ONSET = 0.1  # of the elastic gradient, above the threshold
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -22,29 +29,56 @@ class YieldPoint:
     """Whether the torque then fell well below its peak, as with necking, a stripped thread or a sheared part."""
 
 
-def find_yield(rise: Rise, slope: float, gradient_percent: float, min_angle_deg: float | None) -> YieldPoint | None:
-    angle, torque = rise.angle, rise.torque
+def find_yield(
+    path: ForwardPath, rise: Rise, slope: float, gradient_percent: float, min_angle_deg: float | None
+) -> YieldPoint | None:
+    angle, torque, share = rise.angle, rise.torque, gradient_percent / 100
     # This grows while the curve is steeper than the threshold, so it peaks where the gradient falls below for good.
-    lead = torque - gradient_percent / 100 * slope * angle
+    # That takes no window, and so nothing to tune for hard or soft joints.
+    lead = torque - share * slope * angle
     knee = int(lead.argmax())
-    after, elastic = float(angle[-1] - angle[knee]), (float(torque[knee]) - rise.prevailing) / slope
-    if after <= 0 or after < (0.07 * elastic if min_angle_deg is None else min_angle_deg):
+    end = angle.item(-1)
+    after, elastic = end - angle.item(knee), (torque.item(knee) - rise.prevailing) / slope
+    needed = _SHUT_OFF_DEG + _SHUT_OFF_SHARE * elastic if min_angle_deg is None else min_angle_deg
+    if after < needed or elastic <= 0:
         return None
-    half = int(rise.envelope.searchsorted(rise.prevailing + 0.5 * elastic * slope))
-    half = max(min(half, knee - 2), 0)
-    records = angle[half : knee + 1][lead[half : knee + 1] >= np.maximum.accumulate(lead[half : knee + 1])]
-    stalls = np.sort(records[1:] - records[:-1])
-    stall = float(stalls[-2:][0]) if len(stalls) else 0.0
-    if min_angle_deg is None and after < min(2 * stall, 0.5 * elastic):
-        return None
-    last = min(int(angle.searchsorted(angle[-1] - max(min(0.5 * after, 0.2 * elastic), 2 * stall))), len(angle) - 2)
-    last = max(last, knee)
-    peak = float(rise.envelope[-1])
-    if torque[-1] > 0.8 * peak and straight(angle[last:], torque[last:]).slope > 0.6 * slope:
-        return None
+    half = max(min(int(angle.searchsorted(angle.item(knee) - elastic / 2)), knee - 2), 0)
+    stall = _usual_stall(angle[half : knee + 1], lead[half : knee + 1])
+    peak = rise.envelope.item(-1)
+    if min_angle_deg is None and torque[-1] > 0.5 * peak:
+        driven = after * _speed_kept(path, rise.foot + half, rise.foot + knee)
+        if driven < needed + min(1.25 * stall, 0.4 * elastic):
+            return None
+
+    last = int(angle.searchsorted(end - max(min(0.6 * after, 0.25 * elastic), 2 * stall)))
+    last = max(min(last, len(angle) - 2), knee)
+    if torque[-1] > 0.8 * peak:
+        ending = straight(angle[last:], torque[last:])
+        if ending.slope - ending.slope_error > share * slope:  # climbing again, as after a slip
+            return None
+    # The gradient is already falling a little earlier, and there noise moves the peak less.
+    near = int(angle.searchsorted(angle.item(knee) - 0.2 * elastic))
+    onset = near + int((lead[near : knee + 1] - _ONSET * slope * angle[near : knee + 1]).argmax())
     return YieldPoint(
-        angle_deg=float(angle[knee]),
-        torque_nm=float(torque[knee]),
-        angle_after_deg=after,
+        angle_deg=angle.item(onset),
+        torque_nm=rise.envelope.item(onset),
+        angle_after_deg=end - angle.item(onset),
         torque_fell=bool(torque[last:].max() < 0.85 * peak or torque[-1] < 0.5 * peak),
     )
+
+
+def _usual_stall(angle: Samples, lead: Samples) -> float:
+    """For how long ripple, stick-slip or the angle step hold up this rise. The longest may be a slip, and is left out."""
+    records = angle[lead >= np.maximum.accumulate(lead)]
+    stalls = np.sort(records[1:] - records[:-1])
+    return stalls[-2:].item(0) if len(stalls) else 0.0
+
+
+def _speed_kept(path: ForwardPath, before: int, knee: int) -> float:
+    """From 1 down to a half, where the tool slowed at the knee: it was braking, or holding the torque."""
+    if before == knee:
+        return 1.0
+    first, middle, last = path.angle.item(before), path.angle.item(knee), path.angle.item(-1)
+    earlier = (middle - first) / (path.source.item(knee) - path.source.item(before))
+    later = (last - middle) / (path.source.item(-1) - path.source.item(knee))
+    return float(min(max(later / earlier, 0.5), 1.0))
