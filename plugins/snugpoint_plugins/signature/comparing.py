@@ -7,8 +7,6 @@ from snugpoint_plugins.signature.model import Model, row
 from snugpoint_plugins.signature.outline import CELLS, Outline, Path, find_path, outline
 from snugpoint_plugins.signature.traits import TRAITS, Trait, figure
 
-_MOST_REASONS = 3
-
 
 def compare(curve: PreparedCurve, model: Model) -> Finding:
     path = find_path(curve)
@@ -34,25 +32,21 @@ def compare(curve: PreparedCurve, model: Model) -> Finding:
     if values["departure"] <= 1:
         return Finding(values, marks=marks, reason="like the learned curves")
 
-    # One reason to a cause, for a short curve is short by several measures.
-    breached: dict[str, Trait] = {}
-    for trait, departure in zip(TRAITS, departures[2 * CELLS :], strict=True):
-        if departure > 1:
-            breached.setdefault(trait.cause, trait)
-    reasons = [_beyond_limit(trait, shape, path, model) for trait in breached.values()]
-    outside = np.concatenate([shape.top - model.top.limit, model.bottom.limit - shape.bottom]) * np.tile(shape.unit, 2)
+    # One fault breaks several limits, and the causes that go with the lesser ones would mislead.
+    breached = [(far, trait) for far, trait in zip(departures[2 * CELLS :], TRAITS, strict=True) if far > 1]
+    trait = max(breached, key=lambda each: (each[1].is_length, each[0]))[1] if breached else None
+    reasons = [_beyond_limit(trait, shape, path, model)] if trait else []
     if departures[: 2 * CELLS].max() > 1:
-        worst = int(outside.argmax())
-        side, angle = ("above", shape.top_deg[worst]) if worst < CELLS else ("below", shape.bottom_deg[worst - CELLS])
+        outside = np.stack([shape.top - model.top.limit, model.bottom.limit - shape.bottom]) * shape.unit
+        below, cell = np.unravel_index(outside.argmax(), outside.shape)
+        side, angle = ("below", shape.bottom_deg[cell]) if below else ("above", shape.top_deg[cell])
+        reason = f"torque {figure(outside.max(), 2)} Nm {side} the band, {_place(angle, path)}"
         # A wrong length comes first, because it shifts all else.
-        reasons.insert(
-            sum(trait.is_length for trait in breached.values()),
-            f"torque {figure(outside[worst], 2)} Nm {side} the band, {_place(angle, path)}",
-        )
+        reasons.insert(1 if trait and trait.is_length else 0, reason)
         marks.append(point(f"{side} the band", float(angle)))
-    elif placed := [trait for trait in breached.values() if trait.measure in shape.places]:
-        marks.append(point(placed[0].label, shape.places[placed[0].measure]))
-    return Finding(values, marks=marks, verdict="fail", reason="; ".join(reasons[:_MOST_REASONS]))
+    elif trait and trait.measure in shape.places:
+        marks.append(point(trait.label, shape.places[trait.measure]))
+    return Finding(values, marks=marks, verdict="fail", reason="; ".join(reasons))
 
 
 def _beyond_limit(trait: Trait, shape: Outline, path: Path, model: Model) -> str:

@@ -51,7 +51,6 @@ class Trait:
 _TOTAL, _RISE, _PEAK = "total_angle_deg", "angle_after_seating_deg", "peak_torque_nm"
 _SHORT = "early seat, short fastener or re-hit"
 
-# In the order in which a reason names them.
 TRAITS = (
     Trait("angle_to_torque_deg", "min", _SHORT, 0.0005, _TOTAL, weight=6),
     Trait(_TOTAL, "min", _SHORT, 0.0005, _TOTAL, weight=2),

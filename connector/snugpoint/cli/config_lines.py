@@ -1,0 +1,37 @@
+"""Writes a joint's check tables as TOML, to be pasted into a config."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from snugpoint.analysis.limits import Limit
+
+
+def check_table(joint: str, check: str, table: Mapping[str, Any], proposed: Mapping[str, Limit]) -> Iterator[str]:
+    """The whole table, with the proposals added. A limit that the user set stays, and its proposal is a comment."""
+    yield f"[joints.{_key(joint)}.checks.{_key(check)}]"
+    yield from (f"{_key(name)} = {_value(value)}" for name, value in table.items() if name != "limits")
+    own = table.get("limits", {})
+    for name in {**own, **proposed}:
+        proposal = _value(proposed[name].model_dump(exclude_none=True)) if name in proposed else ""
+        if name in own:
+            yield f"limits.{name} = {_value(own[name])}" + (proposal and f"  # kept; the curves suggest {proposal}")
+        else:
+            yield f"limits.{name} = {proposal}"
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{_key(name)} = {_value(each)}" for name, each in value.items()) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, str):
+        # In ASCII, which survives any console. JSON's escapes are TOML's, except outside the basic plane.
+        escaped = (json.dumps(each)[1:-1] if each <= "\uffff" else f"\\U{ord(each):08x}" for each in value)
+        return f'"{"".join(escaped)}"'
+    return str(value).lower() if isinstance(value, bool) else str(value)
