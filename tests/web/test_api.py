@@ -97,6 +97,14 @@ def test_stations(line, server):
     assert expected.items() <= down.items()
 
 
+def test_the_last_spindle_passing_does_not_hide_another_that_failed(line, server):
+    line.station()
+    for run, verdicts, shown in [(7, ("undecided", "fail", "undecided", "pass"), 2), (8, ("pass", "pass"), 6)]:
+        for spindle, verdict in enumerate(verdicts, 1):
+            line.record(tightening_id=run, spindle=spindle, verdict=verdict)
+        assert server.get("/api/stations").json["stations"][0]["last"]["id"] == shown
+
+
 @pytest.mark.parametrize(("beat", "status"), [({"at": time.time() - 60}, "stale"), ({"stopped": True}, "stopped")])
 def test_without_a_heartbeat_nothing_is_said_to_be_up(line, server, beat, status):
     line.station()

@@ -37,6 +37,7 @@ def test_from_the_link_to_a_release(line, server, page):
     page.get_by_text("See why, and release").click()
     expect(page.locator("h1")).to_contain_text(re.compile(r"fail clamp force [\d.]+ kN, below 42"))
     expect(page.locator(".legend")).to_contain_text("elastic origin")
+    expect(page.locator(".legend")).to_contain_text("#1 pass")
     expect(page.locator(".against")).to_contain_text(re.compile(r"too low\s+limits: 42 to 58"))
     expect(page.locator("#commands")).to_contain_text("refused unknown MID")
     expect(page.get_by_label("Token")).to_be_hidden()

@@ -8,13 +8,20 @@ from snugpoint.store.times import iso_time
 
 
 def latest_verdicts(database: sqlite3.Connection) -> dict[str, tuple[int, str]]:
-    """Each station's last judged record and its verdict, from an index alone."""
+    """Each station's last judged record and its verdict. Of several spindles that ran together, the worst."""
     rows = database.execute(
-        "SELECT name, id, verdict FROM stations CROSS JOIN tightenings INDEXED BY tightenings_by_controller"
-        " ON controller = name AND id = (SELECT id FROM tightenings WHERE controller = name AND verdict IS NOT NULL"
-        " ORDER BY id DESC LIMIT 1)"
+        "SELECT name, id, verdict, spindle FROM stations CROSS JOIN tightenings"
+        " ON id = (SELECT id FROM tightenings WHERE controller = name AND verdict IS NOT NULL ORDER BY id DESC LIMIT 1)"
+    ).fetchall()
+    latest = {name: (record, verdict) for name, record, verdict, _ in rows}
+    others = database.execute(
+        "SELECT other.controller, other.id, other.verdict FROM json_each(?) CROSS JOIN tightenings AS last"
+        " ON last.id = value CROSS JOIN tightenings AS other INDEXED BY tightenings_by_identity"
+        " USING (controller, tightening_id, controller_time)"
+        " WHERE other.verdict != 'pass' ORDER BY other.verdict = 'fail'",
+        (json.dumps([record for _, record, _, spindle in rows if spindle]),),
     )
-    return {name: (record, verdict) for name, record, verdict in rows}
+    return latest | {name: (record, verdict) for name, record, verdict in others}
 
 
 def recent_verdicts(database: sqlite3.Connection, controller: str, count: int) -> list[sqlite3.Row]:

@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import re
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -29,6 +30,12 @@ def asset(name: str) -> Asset:
     content = _FILES[name].read_bytes() if name in _FILES else plotly_script()
     packed = gzip.compress(content, compresslevel=1)
     return Asset(_TYPES[PurePath(name).suffix], packed, hashlib.sha256(content).hexdigest()[:12])
+
+
+@cache
+def map_style_ids() -> list[str]:
+    """Plotly adds inline styles for maps, which the content policy would refuse, unless the page has these ids."""
+    return [found.decode() for found in re.findall(rb'getElementById\("([0-9a-f]{64})"\)', plotly_script())]
 
 
 def asset_url(name: str) -> str:

@@ -1,4 +1,4 @@
-"""The line, live. A poll ranks every station from indexes alone, and reads more only about those that it shows."""
+"""The line, live. A poll ranks every station by its last record, and reads more only about those that it shows."""
 
 from collections import Counter
 from typing import Literal, NamedTuple

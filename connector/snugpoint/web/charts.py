@@ -62,7 +62,7 @@ def histogram(name: str, dots: Sequence[Dot]) -> Json:
     if reach <= 1e-9 * abs(middle):  # one value, or too nearly so to divide
         counts, edges = np.array([len(values)]), middle + np.array([-0.02, 0.02]) * (abs(middle) or 1)
     else:
-        counts, edges = np.histogram(values, min(max(math.isqrt(len(values)) + 1, 5), 30))
+        counts, edges = np.histogram(values, min(max(2 * math.isqrt(len(values)), 5), 40))
     bars = {"x": ((edges[:-1] + edges[1:]) / 2).tolist(), "y": counts.tolist(), "width": np.diff(edges).tolist()}
     marker = {"color": _BLUE, "line": {"color": "white", "width": 1}}
     data = [bars | {"type": "bar", "marker": marker, "showlegend": False, "hovertemplate": "%{y}<extra></extra>"}]
@@ -91,4 +91,8 @@ def _figure(data: Sequence[Json], across: str, up: str) -> Json:
         "font": {"family": "system-ui, sans-serif", "size": 13},
         "hovermode": "closest",
     }
-    return {"data": data, "layout": layout, "config": {"responsive": True, "displayModeBar": False}}
+    return {
+        "data": data,
+        "layout": layout,
+        "config": {"responsive": True, "displayModeBar": False, "showSendToCloud": False},
+    }

@@ -1,6 +1,5 @@
 """The web server's process."""
 
-import os
 from typing import Any
 
 import structlog
@@ -24,8 +23,6 @@ def serve(config: Config) -> None:
     if web is None:
         raise ConfigError(f"{config.path}: no table [web], so there is nothing to serve")
     preflight(web, bind=True)
-    if hasattr(os, "nice"):
-        os.nice(5)  # verdicts come first
     app = application(reactor, config.tables.service, Access(web))
     reactor.listenTCP(web.port, listener(app.resource(), web), interface=str(web.address))
     if not web.address.is_loopback and not web.tls_certificate:

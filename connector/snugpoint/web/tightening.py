@@ -2,15 +2,14 @@
 
 from typing import Any
 
-import numpy as np
 from pydantic import Field
 
 from snugpoint.curves.curve import Curve
-from snugpoint.plot import figure
+from snugpoint.plot import aligned, figure
 from snugpoint.store.curves import curve
 from snugpoint.store.locks import lock_of
 from snugpoint.store.overview import releases_of
-from snugpoint.store.records import Filter, provenance, records
+from snugpoint.store.records import Filter, provenance, record_ids
 from snugpoint.web.groups import Record, bolt_name, group_of
 from snugpoint.web.rendering import page
 from snugpoint.web.search import RecordId
@@ -23,24 +22,28 @@ _PASSES_TO_COMPARE = 5
 
 class Wanted(Parameters):
     overlay: list[RecordId] = Field(default_factory=list, max_length=12)
+    """0 for none."""
 
 
 def tightening_page(visit: Visit, number: int) -> str:
     database, record = visit.database, visit.record(number)
-    overlaid = [visit.record(other) for other in dict.fromkeys(visit.parameters(Wanted).overlay) if other != number]
+    passed = Filter(controller=record["controller"], joint=record["joint"], verdict="pass", before=number)
+    passes = list(record_ids(database, passed, newest_first=True, limit=_PASSES_TO_COMPARE))
+    # What is wrong with a curve often shows only beside a good one.
+    wanted = visit.parameters(Wanted).overlay or (passes[:1] if record["verdict"] == "fail" else [])
+    overlaid = [visit.record(other) for other in dict.fromkeys(wanted) if other not in (0, number)]
     samples, others = curve(database, number), _curves(visit, overlaid)
     plot = None
     if samples:
         named = [(f"#{other['id']} {other['verdict'] or other['kind']}", each) for other, each in others]
-        plot = figure(samples, record["checks"], [(name, _aligned(each, samples)) for name, each in named])
-    passes = Filter(controller=record["controller"], joint=record["joint"], verdict="pass", before=number)
+        plot = figure(samples, record["checks"], [(name, aligned(each, samples)) for name, each in named])
     return page(
         visit,
         "tightening",
         plot=plot,
         overlaid=overlaid,
         drawn=[other["id"] for other, _ in others],
-        passes=[each["id"] for each in records(database, passes, newest_first=True, limit=_PASSES_TO_COMPARE)],
+        passes=passes,
         group_size=len(group_of(database, record)),
         readings=readings(database, record),
         judged_by=record["provenance"] and provenance(database, record["provenance"]),
@@ -57,7 +60,7 @@ def group_page(visit: Visit, number: int) -> str:
     record = visit.record(number)
     group = group_of(visit.database, record)
     curves = _curves(visit, group)
-    named = [(f"{bolt_name(bolt)} {bolt['verdict']}", _aligned(each, curves[0][1])) for bolt, each in curves]
+    named = [(f"{bolt_name(bolt)} {bolt['verdict']}", aligned(each, curves[0][1])) for bolt, each in curves]
     columns = [readings(visit.database, bolt) for bolt in group]
     return page(
         visit,
@@ -81,18 +84,3 @@ def _state(visit: Visit, record: Record) -> dict[str, Any]:
 
 def _curves(visit: Visit, among: list[Record]) -> list[tuple[Record, Curve]]:
     return [(record, samples) for record in among if (samples := curve(visit.database, record["id"]))]
-
-
-def _aligned(other: Curve, reference: Curve) -> Curve:
-    """Shifted so that the two final rises meet near their foot. Rundowns differ by whole turns, which mean nothing."""
-    rises = [np.abs(each.torque_nm[: np.argmax(np.abs(each.torque_nm)) + 1]) for each in (other, reference)]
-    rundown = max(float(np.quantile(rise, 0.25)) for rise in rises)
-    level = rundown + 0.25 * (min(rise[-1] for rise in rises) - rundown)
-
-    def angle_at_level(each: Curve, rise: Any) -> float:
-        below = np.flatnonzero(rise < level)
-        step = slice(below[-1], below[-1] + 2) if len(below) else slice(1)
-        return float(np.interp(level, rise[step], each.angle_deg[: len(rise)][step]))
-
-    shift = angle_at_level(reference, rises[1]) - angle_at_level(other, rises[0])
-    return Curve(other.angle_deg + shift, other.torque_nm)

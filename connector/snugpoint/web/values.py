@@ -41,7 +41,7 @@ class Reading:
         low, high = (self.limit.min, self.limit.max) if self.limit else (None, None)
         if low is None or high is None or low == high or not isinstance(self.value, int | float):
             return None
-        return round(min(max(25 + 50 * (self.value - low) / (high - low), 2), 98), 1)
+        return round(min(max(25 + 50 * (self.value - low) / (high - low), 4), 96), 1)
 
 
 def limits_of(database: sqlite3.Connection, digest: str | None) -> Limits:

@@ -3,7 +3,7 @@
 
 const ADDRESS = document.currentScript.dataset.poll;
 const POLL_MS = 1000;
-const LOST_MS = 4000;
+const LOST_MS = 1000 * document.currentScript.dataset.patienceS;
 let heardAt = Date.now();
 let problem = "";
 
@@ -34,7 +34,7 @@ function showContact() {
 }
 
 async function refresh() {
-  const askedAt = Date.now();
+  const askedAt = Date.now(); // what the answer shows is no newer than this
   const reply = await fetch(ADDRESS, { signal: AbortSignal.timeout(LOST_MS) });
   if (reply.status === 401) return location.reload();
   const page = new DOMParser().parseFromString(await reply.text(), "text/html");
