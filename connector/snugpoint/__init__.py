@@ -4,20 +4,25 @@ from snugpoint.analysis.check import Check, Finding, Learned, Peer, Tightening, 
 from snugpoint.analysis.hooks import hookimpl
 from snugpoint.analysis.marks import Band, Line, Mark, Point, Span
 from snugpoint.analysis.output import Output, Record, Sink
-from snugpoint.curves.curve import Curve
+from snugpoint.curves.audit import AuditFit
+from snugpoint.curves.curve import Curve, Samples
+from snugpoint.curves.elastic import ElasticFit
 from snugpoint.curves.prepared import PreparedCurve
 from snugpoint.curves.readers.reader import FileCurve, Reader, ReadOptions
+from snugpoint.curves.yielding import YieldPoint
 from snugpoint.errors import CurveFileError
 from snugpoint.joints.joint import Joint
 from snugpoint.result import Result
 from snugpoint.settings import ConfigPath, Settings
 
 __all__ = [
+    "AuditFit",
     "Band",
     "Check",
     "ConfigPath",
     "Curve",
     "CurveFileError",
+    "ElasticFit",
     "FileCurve",
     "Finding",
     "Joint",
@@ -32,11 +37,13 @@ __all__ = [
     "Reader",
     "Record",
     "Result",
+    "Samples",
     "Settings",
     "Sink",
     "Span",
     "Tightening",
     "Value",
     "Verdict",
+    "YieldPoint",
     "hookimpl",
 ]

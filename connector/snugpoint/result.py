@@ -1,6 +1,7 @@
 """What the controller itself says about a tightening."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Literal
 
 ResultKind = Literal["tightening", "loosening", "batch"]
@@ -24,3 +25,11 @@ class Result:
     spindle: int | None = None
     """The bolt's number within a multi-spindle result."""
     tool_serial: str = ""
+
+
+def seconds_apart(one: str, other: str) -> float | None:
+    """Between two of a controller's time stamps, or None if either cannot be read."""
+    try:
+        return abs(datetime.fromisoformat(one) - datetime.fromisoformat(other)).total_seconds()
+    except (ValueError, TypeError):
+        return None

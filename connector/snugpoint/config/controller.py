@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from snugpoint.config.actions import LOCKS, Action
+from snugpoint.config.actions import LOCKS, TIGHTENING_LOCK_INPUT, Action
 from snugpoint.config.profiles import PROFILES, Habits
 
 _REJECTS_ONLY = (*LOCKS, "batch_decrement")
@@ -57,6 +57,8 @@ class ControllerConfig(Habits):
         for action in [*self.on_pass, *rejects]:
             if action.action in self.unsupported_actions:
                 raise ValueError(f"a {self.profile} controller cannot do {action.action}; choose another action")
+            if action.signal == ("digital_input", self.lock_input or TIGHTENING_LOCK_INPUT):
+                raise ValueError(f"digital input {action.number} locks the tool; use lock or lock_tightening")
         for action in self.on_pass:
             if action.action in _REJECTS_ONLY:
                 raise ValueError(f"{action.action} is a reject; move it from on_pass to on_fail")

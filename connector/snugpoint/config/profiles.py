@@ -13,13 +13,15 @@ class Habits(Settings):
 
     results: Literal["mid_0061", "mid_1201"] = "mid_0061"
     byte_order: Literal["big", "little"] = "big"
+    result_torque_unit: Literal["nm", "ft_lbf", "in_lbf"] = "nm"
     start_revision: int | None = Field(None, ge=1, le=6)
     result_revision: Literal[1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 998, 999] | None = None
     trace_revision: int | None = Field(None, ge=1, le=3)
     keep_alive_s: float = Field(8.0, gt=0, le=10)
-    reply_timeout_s: float = Field(5.0, gt=0, le=60)
+    reply_timeout_s: float = Field(10.0, gt=0, le=60)
     sequence_numbers: bool = False
     pair_by: Literal["auto", "id", "time"] = "auto"
+    alarms: Literal["mid_0070", "mid_0008", "off"] = "mid_0070"
     fetch_missed: int = Field(100, ge=0, le=10_000)
     lock_input: int = Field(0, ge=0, le=999)
     decrement_input: int = Field(0, ge=0, le=999)
@@ -31,6 +33,7 @@ PROFILES: dict[str, dict[str, Any]] = {
     "mt_focus": {
         "results": "mid_1201",
         "byte_order": "little",
+        "alarms": "mid_0008",
         "lock_input": 8,
         "decrement_input": 24,
         "fetch_missed": 0,

@@ -19,7 +19,7 @@ class ServiceConfig(Settings):
     plugin_files: list[ConfigPath] = Field(default_factory=list)
     workers: int = Field(2, ge=1, le=64)
     """Processes that run the checks."""
-    check_timeout_s: float = Field(2.0, gt=0, le=600)
+    check_timeout_s: float = Field(3.0, gt=0, le=600)
     """The longest that one tightening's checks may take."""
     log_format: Literal["text", "json"] = "text"
     log_level: Literal["debug", "info", "warning", "error"] = "info"

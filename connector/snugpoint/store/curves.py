@@ -43,7 +43,7 @@ def peers(
     found = records(database, Filter(part_id=result.part_id, before=before), newest_first=True, limit=_MOST_PEERS)
     return [
         Peer(
-            name=_name(Result(**record["result"])),
+            name=bolt_name(Result(**record["result"])),
             result=Result(**record["result"]),
             values={name: check["values"] for name, check in record["checks"].items()},
             curve=partial(curve, database, record["id"]),
@@ -54,6 +54,6 @@ def peers(
     ]
 
 
-def _name(result: Result) -> str:
+def bolt_name(result: Result) -> str:
     bolt = result.spindle or result.batch_counter
     return f"bolt {bolt}" if bolt else f"tightening {result.tightening_id}"

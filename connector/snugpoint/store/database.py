@@ -32,6 +32,24 @@ def connect(data_dir: Path, *, create: bool = False) -> sqlite3.Connection:
 
 
 @contextmanager
+def claim(data_dir: Path) -> Iterator[None]:
+    """One service to a data folder. The system drops the claim when the process dies."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(data_dir / "service.lock", timeout=0)
+    with store_errors(data_dir):
+        data_dir.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise StoreError(f"{data_dir}: another service is running here; give each its own data_dir") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
 def transaction(database: sqlite3.Connection) -> Iterator[None]:
     database.execute("BEGIN IMMEDIATE")
     try:

@@ -65,14 +65,15 @@ def add_provenance(database: sqlite3.Connection, digest: str, content: str) -> N
 def add_record(database: sqlite3.Connection, entry: Entry) -> int:
     result = entry.result
     record = database.execute(
-        "INSERT INTO tightenings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        "INSERT INTO tightenings VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
         (
             *(uuid.uuid4().hex, entry.received_at, entry.controller),
             *(result.tightening_id if result else entry.trace_id, entry.trace_id),
-            *(result.time if result else entry.trace_time, entry.spindle, entry.kind, entry.origin, entry.mode),
+            *(result.time if result else entry.trace_time, entry.trace_time),
+            *(entry.spindle, entry.kind, entry.origin, entry.mode),
             *(entry.joint, result.part_id if result else "", entry.verdict),
             *(entry.angle_frame, entry.torque_frame, entry.byte_order, json.dumps(entry.frames)),
-            *(entry.provenance, entry.reason, result and _result_json(result), entry.checks_json),
+            *(entry.provenance, entry.reason, result and result_json(result), entry.checks_json),
         ),
     ).lastrowid
     assert record is not None
@@ -93,5 +94,22 @@ def settle_command(
     )
 
 
-def _result_json(result: Result) -> str:
+def settle_lock(
+    database: sqlite3.Connection,
+    record: int,
+    kind: str,
+    state: CommandState,
+    detail: str,
+    at: float,
+    only_pending: bool,
+) -> None:
+    """A lock is sent until it is accepted, and the first acceptance is what stays on record."""
+    database.execute(
+        "UPDATE commands SET state = ?, detail = ?, settled_at = ? WHERE record = ? AND action = ?"
+        " AND state NOT IN ('accepted', 'withheld') AND (state = 'pending' OR NOT ?)",
+        (state, detail, at, record, kind, only_pending),
+    )
+
+
+def result_json(result: Result) -> str:
     return json.dumps({name: getattr(result, name) for name in Result.__dataclass_fields__}, separators=(",", ":"))

@@ -26,8 +26,10 @@ class Lock:
     releasing: bool
 
 
-def locks(database: sqlite3.Connection) -> dict[str, Lock]:
-    return {row["controller"]: _lock(row) for row in database.execute("SELECT * FROM locks")}
+def locks(database: sqlite3.Connection, *, releasing: bool = False) -> dict[str, Lock]:
+    """All, or only those that someone has released."""
+    rows = database.execute("SELECT * FROM locks WHERE releasing >= ?", (releasing,))
+    return {row["controller"]: _lock(row) for row in rows}
 
 
 def lock_of(database: sqlite3.Connection, controller: str) -> Lock | None:

@@ -25,6 +25,7 @@ CREATE TABLE tightenings (
     tightening_id INTEGER,
     trace_id INTEGER,
     controller_time TEXT NOT NULL,
+    trace_time TEXT NOT NULL,
     spindle INTEGER,
     kind TEXT NOT NULL,  -- tightening, loosening, batch
     origin TEXT NOT NULL,  -- live, recovered, fetched, replayed
@@ -42,11 +43,23 @@ CREATE TABLE tightenings (
     checks TEXT NOT NULL  -- JSON
 );
 CREATE INDEX tightenings_by_identity ON tightenings (controller, tightening_id);
-CREATE INDEX tightenings_by_controller ON tightenings (controller, id, verdict);
 CREATE INDEX tightenings_by_part ON tightenings (part_id) WHERE part_id != '';
-CREATE INDEX tightenings_by_joint ON tightenings (joint);
-CREATE INDEX tightenings_by_time ON tightenings (received_at);
-CREATE INDEX tightenings_not_passed ON tightenings (verdict, id, controller) WHERE verdict != 'pass';
+CREATE INDEX tightenings_by_controller ON tightenings (controller, id, verdict, joint);
+CREATE INDEX tightenings_by_joint ON tightenings (joint, id, verdict, controller);
+CREATE INDEX tightenings_not_passed ON tightenings (verdict, id, controller, joint) WHERE verdict != 'pass';
+CREATE TABLE spans (  -- the times and frames of each run of records: an index that is seldom written
+    last_record INTEGER PRIMARY KEY,
+    first_record INTEGER NOT NULL,
+    earliest REAL NOT NULL,
+    latest REAL NOT NULL,
+    first_frame INTEGER,
+    last_frame INTEGER
+);
+CREATE TRIGGER close_span AFTER INSERT ON tightenings WHEN NEW.id % 256 = 0 BEGIN
+    INSERT INTO spans SELECT NEW.id, min(tightenings.id), min(received_at), max(received_at), min(value), max(value)
+    FROM tightenings LEFT JOIN json_each(tightenings.frames)
+    WHERE tightenings.id > (SELECT coalesce(max(last_record), 0) FROM spans);
+END;
 CREATE TABLE commands (
     record INTEGER NOT NULL,
     position INTEGER NOT NULL,

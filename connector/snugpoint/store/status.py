@@ -1,5 +1,6 @@
 """What the running service says about itself, for the pages, the metrics and the commands."""
 
+import bisect
 import json
 import sqlite3
 from dataclasses import asdict, dataclass, field
@@ -44,6 +45,16 @@ class Heartbeat:
     """Those that are running and ready."""
     worker_failures: int = 0
     outputs: list[str] = field(default_factory=list)
+
+    def count_command(self, state: str) -> None:
+        self.commands[state] = self.commands.get(state, 0) + 1
+
+    def count_verdict(self, verdict: str) -> None:
+        self.verdicts[verdict] = self.verdicts.get(verdict, 0) + 1
+
+    def count_latency(self, seconds: float) -> None:
+        self.latency_counts[bisect.bisect_left(LATENCY_BUCKETS_S, seconds)] += 1
+        self.latency_sum_s += seconds
 
     def alive(self, now: float) -> bool:
         """False also where the service runs but cannot write to its disk."""

@@ -1,0 +1,24 @@
+"""`snugpoint check`"""
+
+from snugpoint.cli.terminal import ConfigArgument, print_table
+from snugpoint.config.load import load_config
+from snugpoint.config.plans import load_plugins, outputs, plans
+from snugpoint.web.preflight import preflight
+
+
+def check(config_path: ConfigArgument) -> None:
+    """Validate a config and its plugins' settings, without connecting."""
+    config = load_config(config_path)
+    plugins = load_plugins(config)
+    joints, feeds = plans(config, plugins), outputs(config, plugins)
+    if config.tables.web:
+        preflight(config.tables.web, bind=False)
+    print(f"{config_path} is valid: {len(config.tables.controllers)} controller(s), {len(feeds)} output(s).")
+    # So that a check which was meant to have limits, and has none, is seen.
+    rows = [
+        (name, step.check.name, ", ".join(step.limits) or "none")
+        for name, plan in joints.items()
+        for step in plan.steps
+    ]
+    if rows:
+        print_table(("joint", "check", "limits on"), rows)

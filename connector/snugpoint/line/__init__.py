@@ -1,0 +1,1 @@
+"""The running service, on Twisted: links, pairing, workers and reject actions."""

@@ -1,0 +1,61 @@
+"""Runs a service as a process's main job, until a signal or its own work ends it."""
+
+import contextlib
+import gc
+import signal
+import sys
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from twisted.internet.defer import CancelledError, Deferred
+from twisted.python.failure import Failure
+
+from snugpoint.config.load import Config
+from snugpoint.line.service import Service
+
+
+def host(reactor: Any, config: Config, beside: Callable[[], Awaitable[None]] | None = None) -> None:
+    """`beside` runs once the service is up, and ends it by returning."""
+    raise_file_limit()
+    service = Service(config, reactor)
+    failures: list[Failure] = []
+
+    async def run() -> None:
+        await service.start()
+        gc.collect()
+        gc.freeze()  # or each full collection walks every station, and holds up a verdict
+        await (beside() if beside else Deferred())
+
+    async def run_and_stop() -> None:
+        running = Deferred.fromCoroutine(run())
+        for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
+            _on_signal(reactor, name, running.cancel)
+        _on_signal(reactor, "SIGHUP", service.reload)
+        try:
+            with contextlib.suppress(CancelledError):
+                await running
+        finally:
+            await service.stop()
+
+    def begin() -> None:
+        Deferred.fromCoroutine(run_and_stop()).addErrback(failures.append).addBoth(lambda _: reactor.stop())
+
+    reactor.callWhenRunning(begin)
+    reactor.run()
+    if failures:
+        failures[0].raiseException()
+
+
+def raise_file_limit() -> None:
+    """Each controller takes a socket, and the usual limit is 1,024."""
+    if sys.platform != "win32":
+        import resource
+
+        _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        with contextlib.suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (hard, hard))
+
+
+def _on_signal(reactor: Any, name: str, act: Callable[[], object]) -> None:
+    if hasattr(signal, name):
+        signal.signal(getattr(signal, name), lambda *_: reactor.callFromThread(act))

@@ -1,0 +1,127 @@
+"""The service's one way to the disk: a thread that commits whatever has gathered, in order."""
+
+import queue
+import sqlite3
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+import structlog
+from twisted.internet.defer import Deferred
+
+from snugpoint.store.database import transaction
+
+Outcome = TypeVar("Outcome")
+_LINGER_S = 0.05
+_RETRY_S = 0.5
+_log = structlog.get_logger()
+
+
+class _Write(NamedTuple):
+    work: Callable[[sqlite3.Connection], Any]
+    done: Callable[[Any], None] | None
+    refused: Callable[[], None] | None
+
+
+class Journal:
+    """While the disk fails, writes wait and are tried again. Their callbacks wait with them, so nothing is
+    acknowledged and nothing passes."""
+
+    def __init__(self, database: sqlite3.Connection, reactor: Any, on_trouble: Callable[[str | None], None]) -> None:
+        self._database, self._reactor, self._on_trouble = database, reactor, on_trouble
+        self.failing = False
+        self._gathered: list[_Write] = []
+        self._lingering = False
+        self._batches: queue.SimpleQueue[list[_Write]] = queue.SimpleQueue()
+        self._closing = threading.Event()
+        self._closed: Deferred[None] = Deferred()
+        threading.Thread(target=self._run, name="journal", daemon=True).start()
+
+    def write(
+        self,
+        work: Callable[[sqlite3.Connection], Outcome],
+        done: Callable[[Outcome], None] | None = None,
+        *,
+        hurry: bool = False,
+        refused: Callable[[], None] | None = None,
+    ) -> None:
+        """Run `work` in the thread, perhaps more than once, and call `done` in the reactor when it is on disk.
+
+        Without `hurry` it waits a moment to share a commit. `refused` is called if the work itself is at fault.
+        """
+        self._gathered.append(_Write(work, done, refused))
+        if hurry:
+            self._hand_over()
+        elif not self._lingering:
+            self._lingering = True
+            self._timer = self._reactor.callLater(_LINGER_S, self._lingered)
+
+    def close(self) -> Deferred[None]:
+        """Fires when all is written, or when a failing disk has had one more try."""
+        if self._lingering:
+            self._timer.cancel()
+        self._lingering = True  # no more timers
+        self._hand_over()
+        self._closing.set()
+        self._batches.put([])
+        return self._closed
+
+    def _lingered(self) -> None:
+        self._lingering = False
+        self._hand_over()
+
+    def _hand_over(self) -> None:
+        if self._gathered:
+            self._batches.put(self._gathered)
+            self._gathered = []
+
+    def _run(self) -> None:
+        while not (self._closing.is_set() and self._batches.empty()):
+            batch = self._batches.get()
+            while not self._batches.empty():
+                batch += self._batches.get()
+            if not self._commit(batch):
+                break
+        self._database.close()
+        self._reactor.callFromThread(self._closed.callback, None)
+
+    def _commit(self, batch: list[_Write]) -> bool:
+        while True:
+            try:
+                with transaction(self._database):
+                    outcomes = [write.work(self._database) for write in batch]
+            except Exception as error:
+                if type(error) not in (sqlite3.OperationalError, sqlite3.DatabaseError):
+                    return self._commit_singly(batch)
+                self._reactor.callFromThread(self._troubled, str(error))
+                if self._closing.is_set():
+                    return False
+                self._closing.wait(_RETRY_S)
+            else:
+                if self.failing or any(write.done for write in batch):
+                    self._reactor.callFromThread(self._deliver, batch, outcomes)
+                return True
+
+    def _commit_singly(self, batch: list[_Write]) -> bool:
+        """One write that can never succeed must not block every station."""
+        if len(batch) > 1:
+            return all(self._commit([write]) for write in batch)
+        _log.exception("the store refused a write")
+        if batch[0].refused:
+            self._reactor.callFromThread(batch[0].refused)
+        return True
+
+    def _troubled(self, problem: str) -> None:
+        self.failing = True
+        self._on_trouble(problem)
+
+    def _deliver(self, batch: list[_Write], outcomes: list[Any]) -> None:
+        if self.failing:
+            self.failing = False
+            self._on_trouble(None)
+        for write, outcome in zip(batch, outcomes, strict=True):
+            if write.done:
+                try:
+                    write.done(outcome)
+                except Exception:
+                    _log.exception("internal error")

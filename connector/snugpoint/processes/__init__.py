@@ -1,0 +1,1 @@
+"""The child processes, which keep plugins, pages and outputs away from the links."""

@@ -1,0 +1,38 @@
+"""What passes between the service and a worker. Each message has its length in front, in four bytes.
+
+Jobs go out pickled. Answers come back as JSON, because a worker runs other people's code.
+"""
+
+from typing import NamedTuple
+
+from snugpoint.result import Result
+
+
+class Bolt(NamedTuple):
+    result: Result | None
+    joint: str | None
+    angle_raw: bytes
+    torque_raw: bytes
+
+
+class Job(NamedTuple):
+    """The bolts of one operation."""
+
+    controller: str
+    byte_order: str
+    bolts: list[Bolt]
+    excuses: dict[str, str]
+    """Why a check is not to be run, by its `place`."""
+
+
+class Answer(NamedTuple):
+    """One bolt's."""
+
+    verdict: str | None
+    reason: str
+    checks_json: str = "{}"
+    provenance: str | None = None
+
+
+def place(bolt: int, check: str) -> str:
+    return f"{bolt} {check}"
