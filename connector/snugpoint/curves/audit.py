@@ -1,5 +1,6 @@
 """Reads the curve of a tight joint that was turned on by a few degrees."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,8 @@ from snugpoint.curves.forward import SMALLEST, ForwardPath, Unmeasurable
 from snugpoint.curves.lines import straight
 from snugpoint.curves.rise import NO_LOAD
 
+_MOST_WIND_UP_DEG = 20.0
+_MOST_ELASTIC_DEG = 1000.0
 _NO_BREAKAWAY = "no breakaway found: the bolt was loose, or did not move; turn it on by 5 degrees"
 _TOO_SHORT = "too little turning after breakaway to measure; turn the bolt on by 5 degrees"
 
@@ -24,7 +27,7 @@ class AuditFit:
     """Where the two lines meet: the torque that just keeps the bolt turning."""
     slope_nm_per_deg: float
     slope_uncertainty_percent: float
-    """One standard uncertainty."""
+    """How far the slope may be off, from noise and from a bend."""
     wind_up_deg_per_nm: float
     end_deg: float
 
@@ -61,8 +64,9 @@ def fit_audit(path: ForwardPath) -> AuditFit:
         residual = winding.angle + (moving.torque_at(winding.angle) - winding.torque) / (winding.slope - moving.slope)
     else:  # the angle is counted from breakaway, or is too coarse to show the wind-up
         give, residual = 0.0, float(angle[0])
-    uncertainty = moving.slope_error
-    if moving.slope < max(3 * uncertainty, 1e-4 * peak) or moving.torque_at(residual) < 0.15 * peak:
+    if give * peak > _MOST_WIND_UP_DEG:
+        raise Unmeasurable(_NO_BREAKAWAY)
+    if moving.slope < max(3 * moving.slope_error, peak / _MOST_ELASTIC_DEG) or moving.torque_at(residual) < 0.15 * peak:
         raise Unmeasurable("the torque did not rise steadily after breakaway; the bolt may be yielding or stripped")
     overshoot = int(torque[: max(first, 1)].argmax())
     if torque[overshoot] - moving.torque_at(float(angle[overshoot])) < 4 * moving.scatter + 0.002 * peak:
@@ -75,7 +79,9 @@ def fit_audit(path: ForwardPath) -> AuditFit:
         residual_deg=residual,
         residual_torque_nm=moving.torque_at(residual),
         slope_nm_per_deg=moving.slope,
-        slope_uncertainty_percent=100 * uncertainty / moving.slope,
+        slope_uncertainty_percent=100
+        * math.hypot(2 * moving.slope_error, 2 * moving.bend * moving.spread)
+        / moving.slope,
         wind_up_deg_per_nm=give,
         end_deg=float(angle[-1]),
     )

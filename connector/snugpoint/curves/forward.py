@@ -102,7 +102,8 @@ def _joined(angle: Samples, torque: Samples, peak: float) -> Samples:
     # Turning backwards fast also takes long steps, but several in a row.
     back = np.concatenate(([False], steps < -_RESTART_DEG / 2, [False]))
     restarts = np.where((steps < -_RESTART_DEG) & goes_on & ~back[:-2] & ~back[2:], steps, 0.0)
-    return angle + np.append(restarts[::-1].cumsum()[::-1], 0.0)
+    shifts: Samples = np.append(restarts[::-1].cumsum()[::-1], 0.0)
+    return angle + shifts
 
 
 def _shut_off(angle: Samples, torque: Samples) -> int:

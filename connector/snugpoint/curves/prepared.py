@@ -67,8 +67,7 @@ class PreparedCurve:
         """Like `yield_point`, for another share of the elastic gradient or a fixed angle that it must stay below."""
         if isinstance(self._rise, str):
             return None
-        slope = self.elastic.slope_nm_per_deg if self.elastic else self._rise.gradient
-        return find_yield(self._path, self._rise, slope, gradient_percent, min_angle_deg)
+        return find_yield(self._path, self._rise, self.elastic, gradient_percent, min_angle_deg)
 
     def angle_at(self, torque_nm: float) -> float | None:
         """Where the rise first reaches this torque, whatever humps the rundown has. None if it is not on the rise."""

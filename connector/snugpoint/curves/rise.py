@@ -8,7 +8,7 @@ from snugpoint.curves.curve import Samples
 from snugpoint.curves.forward import SMALLEST, ForwardPath, Unmeasurable
 
 NO_LOAD = "no load on the joint: check that the bolt is there and seated"
-LOOSENING = "the curve is a loosening, not a tightening"
+_LOOSENING = "the torque only falls: a loosening, or a bolt that never took load"
 _NO_RISE = "the torque never rose: the bolt was tight already, or carries no load"
 
 _STEEP = 0.3  # of the rise's gradient: anything flatter is rundown before it, or yield after it
@@ -54,13 +54,13 @@ def find_rise(path: ForwardPath) -> Rise:
     if peak < SMALLEST:
         raise Unmeasurable(NO_LOAD)
     if torque[0] > 0.9 * peak:
-        raise Unmeasurable(LOOSENING if torque[-1] < 0.5 * peak else _NO_RISE)
+        raise Unmeasurable(_why_it_falls(torque, peak) if torque[-1] < 0.5 * peak else _NO_RISE)
     backwards = path.angle_sign < 0 or path.torque_sign < 0
     wound = _wound_up(angle, envelope, _WIND_UP_DEG * (2 if backwards and torque[-1] < 0.8 * peak else 1))
     if envelope[wound] > 0.92 * peak:
         # A tight bolt takes its whole load within the tool's wind-up. Loosened, it then gives that load up.
         if torque[-1] < 0.8 * peak:
-            raise Unmeasurable(LOOSENING)
+            raise Unmeasurable(_why_it_falls(torque, peak))
         wound = 0
     rise = _rise_around(path, peak, *_rough_gradient(angle, envelope, wound))
     _require_load(rise, path)
@@ -128,14 +128,22 @@ def _below_record(lead: Samples) -> Samples:
     return np.maximum.accumulate(lead) - lead
 
 
+def _why_it_falls(torque: Samples, peak: float) -> str:
+    return NO_LOAD if _drowns(torque, peak) else _LOOSENING
+
+
+def _drowns(torque: Samples, height: float) -> bool:
+    """Whether this height is lost in the samples' noise, or is only a few steps of the sensor's resolution."""
+    jitter = np.abs(torque[1:] - torque[:-1])
+    return len(jitter) >= 8 and bool(height * np.count_nonzero(jitter) < 6 * jitter.sum())
+
+
 def _require_load(rise: Rise, path: ForwardPath) -> None:
     peak, end, top = rise.envelope.item(-1), rise.torque.item(-1), rise.envelope.item(rise.top)
     if min(rise.height, 3 * (top - rise.envelope.item(0))) < max(0.15 * peak, SMALLEST):
         raise Unmeasurable(NO_LOAD)
-    if rise.foot >= 8:
-        jitter = np.abs(path.torque[1 : rise.foot + 1] - path.torque[: rise.foot])
-        if rise.height * np.count_nonzero(jitter) < 6 * jitter.sum():
-            raise Unmeasurable(NO_LOAD)
+    if _drowns(path.torque[: rise.foot + 1], rise.height):
+        raise Unmeasurable(NO_LOAD)
     # Running on at an even torque for turns on end is a lock nut that never seats.
     if end > 0.75 * peak and rise.angle[-1] - rise.angle[rise.top] > max(6 * rise.length, 360):
         raise Unmeasurable(NO_LOAD)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from snugpoint.curves.curve import Samples
+from snugpoint.curves.elastic import ElasticFit
 from snugpoint.curves.forward import ForwardPath
 from snugpoint.curves.lines import straight
 from snugpoint.curves.rise import Rise
@@ -30,9 +31,10 @@ class YieldPoint:
 
 
 def find_yield(
-    path: ForwardPath, rise: Rise, slope: float, gradient_percent: float, min_angle_deg: float | None
+    path: ForwardPath, rise: Rise, fit: ElasticFit | None, gradient_percent: float, min_angle_deg: float | None
 ) -> YieldPoint | None:
     angle, torque, share = rise.angle, rise.torque, gradient_percent / 100
+    slope = fit.slope_nm_per_deg if fit else rise.gradient
     # This grows while the curve is steeper than the threshold, so it peaks where the gradient falls below for good.
     # That takes no window, and so nothing to tune for hard or soft joints.
     lead = torque - share * slope * angle
@@ -45,6 +47,8 @@ def find_yield(
     half = max(min(int(angle.searchsorted(angle.item(knee) - elastic / 2)), knee - 2), 0)
     stall = _usual_stall(angle[half : knee + 1], lead[half : knee + 1])
     peak = rise.envelope.item(-1)
+    if fit is None and torque[-1] > 1.1 * torque[knee]:
+        return None  # with nothing to compare it with, what follows may be the elastic rise itself
     if min_angle_deg is None and torque[-1] > 0.5 * peak:
         driven = after * _speed_kept(path, rise.foot + half, rise.foot + knee)
         if driven < needed + min(1.25 * stall, 0.4 * elastic):
@@ -68,7 +72,7 @@ def find_yield(
 
 
 def _usual_stall(angle: Samples, lead: Samples) -> float:
-    """For how long ripple, stick-slip or the angle step hold up this rise. The longest may be a slip, and is left out."""
+    """For how long ripple, stick-slip or the angle step hold up this rise. The longest stall may be a slip."""
     records = angle[lead >= np.maximum.accumulate(lead)]
     stalls = np.sort(records[1:] - records[:-1])
     return stalls[-2:].item(0) if len(stalls) else 0.0

@@ -2,12 +2,16 @@
 
 from snugpoint import Check, Finding, Tightening, hookimpl
 from snugpoint_plugins.m_alpha.audit import check_audit
+from snugpoint_plugins.m_alpha.group import compare_with_group
 from snugpoint_plugins.m_alpha.installation import check_installation
 from snugpoint_plugins.m_alpha.settings import VALUES, MAlphaSettings
 
 
 def check_m_alpha(tightening: Tightening, settings: MAlphaSettings) -> Finding:
-    return (check_audit if settings.curve == "audit" else check_installation)(tightening, settings)
+    finding = (check_audit if settings.curve == "audit" else check_installation)(tightening, settings)
+    if settings.group_tolerance_percent is None:
+        return finding
+    return compare_with_group(finding, tightening, settings.group_tolerance_percent)
 
 
 @hookimpl

@@ -12,7 +12,7 @@ VALUES = {
     "torque_rate_nm_per_deg": "The gradient of the straight part",
     "prevailing_torque_nm": "The torque that turns the bolt without load",
     "clamp_force_kn": "The elastic angle times the joint's coefficient; not given past yield",
-    "clamp_force_uncertainty_kn": "One standard uncertainty, from the fit and the coefficient",
+    "clamp_force_uncertainty_kn": "How far the force may be off, from the fit and the coefficient",
     "clamp_force_at_yield_kn": "Past yield only: the elastic estimate of the force at the yield point",
     "breakaway_torque_nm": "Audit: the highest torque before the bolt moved",
     "residual_torque_nm": "Audit: the torque that just keeps the bolt turning",
