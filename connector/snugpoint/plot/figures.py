@@ -10,14 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from snugpoint.curves.curve import Curve, Samples
-from snugpoint.plot.view import Range, ending, padded, thinned, torque_range
+from snugpoint.plot.view import FARTHEST, Range, ending, padded, thinned, torque_range
 from snugpoint.text import printable
 
 Json = dict[str, Any]
 Mark = Mapping[str, Any]
 
 MOST_DRAWN = 4000
-_FARTHEST = 1e12
 _LONGEST_LABEL = 70
 _INK = "#1a1a1a"
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Shapes and dashes differ as well.
@@ -79,8 +78,7 @@ def figure(curve: Curve, checks: Mapping[str, Mapping[str, Any]], overlays: Iter
 
 
 def _drawable(curve: Curve) -> Curve:
-    """Cut to a size at which the sums for the axes cannot overflow."""
-    return Curve(curve.angle_deg.clip(-_FARTHEST, _FARTHEST), curve.torque_nm.clip(-_FARTHEST, _FARTHEST))
+    return Curve(curve.angle_deg.clip(-FARTHEST, FARTHEST), curve.torque_nm.clip(-FARTHEST, FARTHEST))
 
 
 def _series_of(marks: Sequence[Mark]) -> list[tuple[Samples, Samples]]:

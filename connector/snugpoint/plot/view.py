@@ -10,6 +10,8 @@ from snugpoint.curves.curve import Curve, Samples
 
 Range = list[float]
 
+FARTHEST = 1e12
+"""Nothing is drawn beyond this, so that the sums for the axes cannot overflow."""
 _LEAST_REACH_DEG = 50
 
 
@@ -24,6 +26,7 @@ def ending(curve: Curve, marks: Sequence[Mapping[str, Any]]) -> Range:
             places.append(mark["angle_deg"])
         elif mark["kind"] == "span":
             places += [mark["from_deg"], mark["to_deg"]]
+    places = np.clip(places, -FARTHEST, FARTHEST).tolist()
     # A long, gentle climb must not squeeze the marked part into a corner.
     reach = max(1.5 * (max(places) - min(places)), _LEAST_REACH_DEG) if len(places) > 2 else np.inf
     first = float(min(*places, max(rise.min(), min(places) - reach)))

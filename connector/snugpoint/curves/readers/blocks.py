@@ -128,7 +128,7 @@ def _no_samples(rows: Sequence[Row], blocks: list[Block], options: ReadOptions) 
         return CurveFileError(problem)
     numeric = [index for index, row in enumerate(rows[:2000]) if sum(map(is_number, row[:100])) >= 2]
     if len(numeric) < 2:
-        return NoTable("no table of angle and torque")
+        return NoTable("no table with a column of numbers for angle and one for torque")
     above = next((row for row in reversed(rows[: numeric[0]]) if not is_filler(row)), ())
     wanted = {"angle": options.angle_column, "torque": options.torque_column}
     missing = [name for name in ("angle", "torque") if not candidates(name, above, wanted[name])] or list(wanted)

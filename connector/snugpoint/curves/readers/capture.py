@@ -111,11 +111,11 @@ def _paired(frames: list[Frame], problems: Problems) -> list[_Traces]:
 def _curve(angle: bytes, torque: bytes, byte_order: str | None) -> Curve:
     """Nothing in a frame states the byte order, but the wrong one turns the angle into noise."""
     curve = curve_from_frames(angle, torque, byte_order or "big")
-    if byte_order is None and _sweeps(curve) > 3:
+    if byte_order is None and _sweeps(curve) > 1.5:
         swapped = curve_from_frames(angle, torque, "little")
-        if _sweeps(swapped) < 3:
+        if 1.5 * _sweeps(swapped) < _sweeps(curve):
             return swapped
-        if _sweeps(swapped) < 2 * _sweeps(curve):
+        if _sweeps(curve) > max(3, _sweeps(swapped) / 1.5):
             raise ValueError("the angle is erratic in either byte order; give --byte-order big or little")
     return curve
 

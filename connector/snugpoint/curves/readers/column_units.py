@@ -9,7 +9,6 @@ from snugpoint.curves.readers.unit_names import EXAMPLES, Quantity, factor, fact
 from snugpoint.errors import CurveFileError
 
 _UNIT_WORDS = {"unit", "units", "einheit", "einheiten", "uom"}
-_NOTE_ROWS = 200
 
 
 def column_factor(
@@ -48,7 +47,7 @@ def _in_notes(quantity: Quantity, notes: Sequence[Row]) -> tuple[set[float], set
     """The units on rows such as "Torque unit: cNm", and those that only turn up, as in "Target 30 ft-lb"."""
     stated: set[float] = set()
     mentioned: set[float] = set()
-    for row in notes[:_NOTE_ROWS]:
+    for row in notes:
         words = words_of(" ".join(row)[:1000])
         found = {each for end in range(len(words)) if (each := factor_at_end(quantity, words[: end + 1]))}
         if not _UNIT_WORDS.isdisjoint(words):

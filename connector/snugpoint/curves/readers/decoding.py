@@ -53,10 +53,10 @@ def _evident(content: bytes) -> str | None:
 def _legacy(content: bytes) -> str:
     """Numbers, headings and units are told by their ASCII letters, so a wrong guess changes no sample."""
     # A detector would take the lone byte of "N·m" for half of an Asian character, and swallow the "m".
-    words = re.findall(rb"[\x80-\xff]{4,}", content[:100_000])
-    if not words:
+    start = content[:100_000]
+    if not re.search(rb"[\x80-\xff]{4}|(?:[\x80-\xff].){3}", start):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(b"\n".join(line for line in content[:100_000].splitlines() if not line.isascii())).best()
+    best = from_bytes(b" ".join(part for part in re.split(rb'[",;\t\r\n]', start) if not part.isascii())).best()
     return best.encoding if best and not best.encoding.startswith("utf") else "cp1252"

@@ -2,11 +2,10 @@
 
 import functools
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from snugpoint.curves.readers.unit_names import Quantity, factor, factor_at_end
+from snugpoint.curves.readers.unit_names import Quantity, factor, factor_at_end, normalised
 
 LONGEST = 120
 
@@ -23,7 +22,10 @@ _NOT_SAMPLES = re.compile(
 )
 # A motor's torque is worked out from its current, and a redundant sensor only checks the main one.
 _SECOND_BEST = {"motor", "motormoment", "motorwinkel", "red", "redundant", "redundancy", "current", "filtered"}
-_UNCALIBRATED = {"%", "percent", "pct", "raw", "counts", "ticks", "pulses", "digits", "v", "mv", "volts", "lb", "lbs"}
+# Signs of a unit that is not known, which must not be taken for no unit at all.
+_OTHER_UNITS = re.compile(
+    r"%|percent|pct|raw|counts|ticks|pulses|digits|m?v|volts|gon|mrad|lb[sf]?|pounds?|ft|foot|inch|ozf?|kgf?|kp|[cm]m"
+)
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
 _CURVE_NAMES = re.compile(
     r"(curve|trace|run|cycle|tightening|result|bolt|screw|spindle|kurve|zyklus|verschraubung|schraube|spindel)"
@@ -39,20 +41,20 @@ class Heading:
 
 def words_of(text: str) -> list[str]:
     """Its words in lower case, without numbers."""
-    return re.findall(r"[a-z]+|%", unicodedata.normalize("NFKC", text).lower())
+    return re.findall(r"[a-z]+|%", normalised(text).lower())
 
 
 @functools.lru_cache(maxsize=1024)
 def _name_words(heading: str) -> list[str]:
     """The words outside brackets, with TorqueNm taken apart."""
-    name = _BRACKETS.sub(" ", heading)
+    name = _BRACKETS.sub(" ", normalised(heading))
     name = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", name) if not name.isupper() else name
     # In TorquecNm the capital is not where the unit starts.
     return words_of(re.sub(r"(?i)\b(torque|angle|drehmoment)([cdmk]) (?=nm\b)", r"\1 \2", name))
 
 
 def meaning(heading: str) -> Heading:
-    return Heading(None) if len(heading) > LONGEST else _meaning(heading)
+    return Heading(None) if len(heading) > LONGEST else _meaning(normalised(heading))
 
 
 @functools.lru_cache(maxsize=1024)
@@ -78,12 +80,13 @@ def _in_brackets(quantity: Quantity, heading: str) -> float | None:
 
 def unit_in(quantity: Quantity, heading: str) -> float | str | None:
     """The factor of the heading's unit, or the text of one that is not known, or None if it has none."""
-    heading = heading[:LONGEST]
+    heading = normalised(heading[:LONGEST])
     words = _name_words(heading)
     brackets = [inside for inside in _BRACKETS.findall(heading) if inside.strip()]
-    after_name = re.fullmatch(r"[^\d/,]+[ _/,]+((?:0[.,]\d+|1/\d+|[x*]\s*\d+)\s*\D*)", heading.strip())
-    if after_name:  # a scale, as in "Torque 0.1 Nm"
-        return factor(quantity, after_name[1]) or str(after_name[1])
+    if scaled := re.search(r"(?<![\d.,(\[])(0[.,]\d+|1/\d+)[^\d()\[\]]*$", heading):  # "Torque 0.1 Nm"
+        return factor(quantity, scaled.group()) or scaled.group()
+    if scaled := re.search(r"(?<!1)[x*/\u00d7]\s*10+(?!\d)", heading):  # does "x10" describe the unit or the number?
+        return scaled.group()
     if found := _in_brackets(quantity, heading):
         return found
     if unknown := [inside for inside in brackets if _SECOND_BEST.isdisjoint(words_of(inside))]:
@@ -93,7 +96,7 @@ def unit_in(quantity: Quantity, heading: str) -> float | str | None:
         return found
     if quantity == "angle" and "°" in heading:
         return 1.0
-    return next((word for word in words if word in _UNCALIBRATED), None)
+    return next((word for word in words if _OTHER_UNITS.fullmatch(word)), None)
 
 
 def candidates(quantity: Quantity, headings: Sequence[str], wanted: str | None) -> list[int]:

@@ -62,7 +62,8 @@ def _documents(text: str, problems: Problems) -> Iterator[tuple[str, Any]]:
             yield "" if end == len(text) and not text[:place].strip() else f"line {line}", document
         except (ValueError, RecursionError) as error:
             is_syntax = isinstance(error, json.JSONDecodeError)
-            problems.add(f"not valid JSON: {error}" if is_syntax else f"line {line}: nested too deep or too long")
+            hint = "; check --encoding" if "escape" in str(error) else ""  # some code pages use the backslash's byte
+            problems.add(f"not valid JSON: {error}{hint}" if is_syntax else f"line {line}: nested too deep or too long")
             end = text.find("\n{", place) + 1
             if not end:
                 return

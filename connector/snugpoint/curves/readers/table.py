@@ -18,6 +18,7 @@ from snugpoint.curves.readers.unit_names import Quantity
 from snugpoint.errors import CurveFileError
 
 _FEWEST_SAMPLES = 5
+_NOTE_ROWS = 200
 _LOST_VALUE = re.compile(r"(?i)\s*([-+]?(nan|inf|infinity|\d.*)|n/?a|null|none|#.*)\s*")
 
 
@@ -34,10 +35,13 @@ class Table:
 
 def table_curves(table: Table, options: ReadOptions) -> Iterator[FileCurve]:
     blocks = find_blocks(table.rows, options)
-    notes = table.rows[: blocks[0].start]
+    preamble = table.rows[: min(blocks[0].samples[0], _NOTE_ROWS)]
+    end = blocks[0].samples[0]
     pages: list[Curve] = []
     first = blocks[0]
     for block in blocks:
+        notes = [*preamble, *table.rows[end : block.samples[0]][:_NOTE_ROWS]]
+        end = block.samples[-1] + 1
         found = _BlockReader(table, block, notes, options).curves()
         # Headings come again at each page of a printed report, as well as at each curve of joined files.
         if pages and (len(found) > 1 or block.headings != first.headings or _starts_again(pages, found[0].curve)):
@@ -66,7 +70,8 @@ def _restart(angle: Samples) -> int | None:
         if min(len(before), len(after)) < _FEWEST_SAMPLES:
             continue
         stray = abs(np.median(after[:3]) - np.median(before[-3:])) < leap / 2
-        if not stray and steps[place + 1 :].sum() > 0.1 * leap:  # unlike a counter that is only reset at the end
+        wind_up = leap < 90 and abs(after[0] - before[0]) > 0.1 * leap  # let go in a pause between steps
+        if not stray and not wind_up and steps[place + 1 :].sum() > 0.1 * leap:  # else only a reset at the end
             return int(place) + 1
     return None
 

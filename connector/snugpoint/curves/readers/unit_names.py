@@ -41,13 +41,18 @@ EXAMPLES: dict[Quantity, str] = {
     "torque": "Nm, cNm, mNm, ft-lbf, in-lbf, in-ozf, kgf-m or kgf-cm",
     "force": "kN, N, lbf or kgf",
 }
-_SCALED = re.compile(r"[x*\u00d7]?\s*(?:1\s*/\s*([1-9]\d{0,5})|(0[.,]\d{1,9}|10{0,6}))\s*(\D*)")
+_LOOKALIKES = str.maketrans("\u00ba\u02da\u3010\u3011", "°°[]")
+_SCALED = re.compile(r"(?:1\s*/\s*([1-9]\d{0,5})|(0[.,]\d{1,9}))\s*(\D*)")
+
+
+def normalised(text: str) -> str:
+    """With full-width letters and brackets made plain, and the degree sign in place of what people type for it."""
+    return unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
 
 
 def factor(quantity: Quantity, unit: str) -> float | None:
     """What takes this unit to degrees, Nm, kN or seconds, or None if it is unknown. It may be scaled: "0.001 ms"."""
-    unit = unicodedata.normalize("NFKC", unit.replace("\u00ba", "°").replace("\u02da", "°"))
-    unit = unit.strip("()[]{} \t\n").lower().replace("\u03bc", "u")
+    unit = normalised(unit).strip("()[]{} \t\n").lower().replace("\u03bc", "u")
     scale = 1.0
     if scaled := _SCALED.fullmatch(unit):
         divisor, multiplier, unit = scaled.groups()

@@ -24,12 +24,9 @@ def recognises(content: bytes) -> bool:
 
 
 def read(content: bytes, options: ReadOptions) -> Iterator[FileCurve]:
-    if content.startswith(_COMPOUND_FILE) or has_member(content, *_OTHER_KINDS):
-        raise CurveFileError("an xls, xlsb, ods or password-protected file; save it as xlsx or CSV, with no password")
-    _refuse_huge(content)
     problems, found = Problems(), False
     unrecognised: list[str] = []
-    for name, rows in _sheets(content, options.sheet):
+    for name, rows in sheets(content, options.sheet):
         try:
             for each in table_curves(Table(rows), options):
                 found = True
@@ -62,27 +59,35 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters.upper())))
 
 
+def sheets(content: bytes, wanted: str | None) -> list[tuple[str, list[Row]]]:
+    """The name and the rows of the wanted sheet, or of all."""
+    if content.startswith(_COMPOUND_FILE) or has_member(content, *_OTHER_KINDS):
+        raise CurveFileError("an xls, xlsb, ods or password-protected file; save it as xlsx or CSV, with no password")
+    _refuse_huge(content)
+    return _sheets(content, wanted)
+
+
 def _sheets(content: bytes, wanted: str | None) -> list[tuple[str, list[Row]]]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [sheet.name for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        sheets: list[tuple[str, list[Row]]] = []
+        found: list[tuple[str, list[Row]]] = []
         cells = 0
         for name in names:
             if wanted is None or name.casefold() == wanted.casefold():
                 sheet = workbook.get_sheet_by_name(name)
                 cells += (sheet.total_height + 1) * (sheet.total_width + 1)
                 refuse_over(MOST_CELLS, cells, "cells")
-                sheets.append((name, [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]))
+                found.append((name, [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]))
     except (CurveFileError, KeyboardInterrupt):
         raise
     except BaseException as error:  # a panic in calamine's Rust is no Exception
         raise CurveFileError(f"a damaged workbook ({error}); save it again") from None
-    if wanted is not None and not sheets:
+    if wanted is not None and not found:
         raise CurveFileError(f"no sheet {shown(wanted)} among {', '.join(map(shown, names[:20]))}")
-    return sheets
+    return found
 
 
 def _text(value: object) -> str:
