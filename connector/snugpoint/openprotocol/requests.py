@@ -14,6 +14,7 @@ _KEEP_RELAY = 3
 _LINE_WIDTH = 25
 # Send alternative 0, then a time stamp and an index that it does not use.
 _ONLY_NEW = "0" * 30
+_ANGLE_AND_TORQUE = "02" + "001" + "002"
 _SPELLINGS = str.maketrans({"°": " deg", "·": ".", "±": "+/-", "ß": "ss", "≤": "<=", "≥": ">=", "\u2212": "-"})
 
 
@@ -62,7 +63,7 @@ def subscribe_operations(revision: int = 1) -> Request:
 
 def subscribe_traces(revision: int = 1) -> Request:
     """Angle and torque. The extra data is the same in every revision."""
-    return _subscribe(900, revision, _ONLY_NEW + "02" + "001" + "002")
+    return _subscribe(900, revision, _ONLY_NEW + _ANGLE_AND_TORQUE)
 
 
 def subscribe_alarms(revision: int = 1) -> Request:
@@ -72,6 +73,14 @@ def subscribe_alarms(revision: int = 1) -> Request:
 def subscribe_alarms_by_mid_0008(revision: int = 2) -> Request:
     """For MT Focus, which has no MID 0070 and no revision 1 of the alarm."""
     return _subscribe(71, revision)
+
+
+def unsubscribe(subscription: Request) -> Request:
+    """Ends what one of the requests above began."""
+    if subscription.mid != 8:
+        return Request({60: 63, 70: 73}[subscription.mid])
+    mid = int(subscription.data[:4])
+    return _request(9, wanted_mid=mid, wanted_revision=1, extra=_ANGLE_AND_TORQUE if mid == 900 else "")
 
 
 def old_result(tightening_id: int, revision: int = 1) -> Request:

@@ -1,0 +1,1 @@
+"""Commissioning: asks one controller what it is and what it accepts."""

@@ -1,0 +1,62 @@
+"""What a controller is and which subscriptions it takes. Nothing here commands it."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from snugpoint.openprotocol import requests
+from snugpoint.openprotocol.fields import Fields
+from snugpoint.openprotocol.messages import decode
+from snugpoint.openprotocol.requests import Request
+from snugpoint.probe.client import Client
+
+_NO_SUCH_MID = (73, 99)
+_NOT_FOUND = 15
+
+
+@dataclass
+class Support:
+    revisions: list[int] = field(default_factory=list)
+    problem: str = ""
+    """Why the lowest revision that failed did so."""
+
+
+@dataclass
+class Survey:
+    start_revision: int
+    identity: Fields
+    results: Support
+    old_results: Support
+    operations: Support
+    traces: Support
+    alarms: Support
+    alarms_by_mid_0008: Support
+
+
+def survey(client: Client) -> Survey:
+    identity = client.start()
+    return Survey(
+        identity.revision,
+        decode(identity).fields,
+        results=_support(client, requests.subscribe_results, (*range(1, 11), 998, 999)),
+        old_results=_support(client, lambda revision: requests.old_result(0, revision), range(1, 11)),
+        operations=_support(client, requests.subscribe_operations, (1, 2, 3)),
+        traces=_support(client, requests.subscribe_traces, (1, 2, 3)),
+        alarms=_support(client, requests.subscribe_alarms, (1, 2, 3)),
+        alarms_by_mid_0008=_support(client, requests.subscribe_alarms_by_mid_0008, (1, 2, 3)),
+    )
+
+
+def _support(client: Client, build: Callable[[int], Request], revisions: Iterable[int]) -> Support:
+    support = Support()
+    for revision in revisions:
+        answer = client.ask(request := build(revision))
+        # "Not found" to a request for the latest result shows that it was understood.
+        if answer.problem and (request.mid, answer.error_code) != (64, _NOT_FOUND):
+            support.problem = support.problem or answer.problem
+            if answer.frame is None or answer.error_code in _NO_SUCH_MID:
+                break
+            continue
+        support.revisions.append(revision)
+        if request.mid != 64 and client.ask(requests.unsubscribe(request)).problem:
+            client.stop()  # which ends the subscription just as well
+    return support

@@ -1,0 +1,150 @@
+"""One station of the soak: an operator who tightens good and bad bolts on a link that misbehaves."""
+
+import itertools
+import time
+from collections import Counter
+
+from twisted.internet import reactor
+from twisted.internet.task import deferLater
+
+from snugpoint.simulator import physics
+from snugpoint.simulator.controller import SimulatedController
+from snugpoint.simulator.habits import named_habits
+from snugpoint.simulator.recording import Recording
+from tests.benchmarks.soak_audit import Made
+
+PASS_RELAY, REJECT_RELAY = 1, 2
+# Habits, spindles, and the lines that they need in the config. The stations take them in turn.
+KINDS = [
+    ((), 1, ""),
+    (("sequence_numbers", "keeps_lock"), 1, "sequence_numbers = true"),
+    (("replays_last_result", "foot_pounds", "nul_after_trace"), 1, ""),
+    ((), 2, 'results = "mid_1201"\nfetch_missed = 0'),
+    (("mt_focus",), 1, 'profile = "mt_focus"'),
+    (("revision_1_only", "blank_revision", "dividing_coefficient", "reply_names_0008"), 1, ""),
+    (("hangs_up_after_refusing", "odd_fields"), 1, ""),
+]
+_CHANCES = {"bad": 0.08, "nok": 0.02, "no_trace": 0.005, "drop": 0.01, "resend": 0.03, "hurry": 0.1}
+_ORDERS = ["".join(order) for order in itertools.permutations("RAT")]
+_MOST_OFFLINE = 3
+_PATIENCE_S = 10
+_POLL_S = 0.05
+
+
+def sleep(seconds):
+    return deferLater(reactor, seconds)
+
+
+class Bolts:
+    """Synthetic curves, made once. The bad ones are far outside the soak's limits."""
+
+    def __init__(self, rng):
+        self.good = [Recording(physics.tightening(rng).curve) for _ in range(30)]
+        faults = ("high_friction", "yield", "stripped") * 5
+        self.bad = [Recording(physics.tightening(rng, fault=fault).curve) for fault in faults]
+
+
+class SoakStation:
+    def __init__(self, index, random, bolts, trouble):
+        """`trouble` multiplies the chance of everything that can go wrong."""
+        habits, self._spindles, self.config_lines = KINDS[index % len(KINDS)]
+        self.controller = SimulatedController(f"s{index}", named_habits(*habits), keep=10**7).listen()
+        self.controller.on_command.append(self._on_command)
+        self.controller.on_acknowledged.append(self._on_acknowledged)
+        self.controller.on_subscribed.append(self._on_subscribed)
+        self._random, self._bolts, self._trouble = random, bolts, trouble
+        self.made = []
+        self.counts = Counter()
+        self._known = 0
+        """How many of `made` the service has been told of. A signal stands for the last of them."""
+        self._locked_up_to = 0
+        self._waiting = None
+
+    @property
+    def under_way(self):
+        """A service owes nothing from before it first met a controller, so trouble starts after a first verdict."""
+        return len(self.made) > 1
+
+    async def work(self, count):
+        offline = 0
+        while len(self.made) < count:
+            linked = self.controller.subscribed
+            if self.controller.locked or not (linked or (self.under_way and offline < _MOST_OFFLINE)):
+                await sleep(_POLL_S)
+                continue
+            offline = 0 if linked else offline + 1
+            order = self._tighten()
+            if not linked:
+                await sleep(self._random.uniform(0, 1))
+                continue
+            if self._happens("drop"):
+                self.counts["drops"] += 1
+                await sleep(self._random.uniform(0, 0.01))
+                self.controller.drop()
+            elif self._happens("hurry") and self.controller.habits.wait_for_acks:
+                await sleep(self._random.uniform(0, 0.01))
+            else:
+                await self._wait_for_verdict()
+            if self._happens("resend") and self.made[-1].wholly_acknowledged:
+                self.counts["resends"] += 1
+                self.controller.push(self.made[-1].tightening_id, order[: self._random.randint(1, 3)])
+
+    def note_standing_pass(self):
+        if PASS_RELAY in self.controller.relays and self._known:
+            self.made[self._known - 1].passed = True
+
+    def _happens(self, what):
+        return self.under_way and self._random.random() < _CHANCES[what] * self._trouble
+
+    def _tighten(self):
+        controller, random = self.controller, self._random
+        good = [not self._happens("bad") for _ in range(self._spindles)]
+        curves = [random.choice(self._bolts.good if each else self._bolts.bad) for each in good]
+        ok, order = not self._happens("nok"), random.choice(_ORDERS)
+        if self._happens("no_trace"):
+            order = order.replace(random.choice("AT"), "")
+        # The soak runs faster than any tool, so the controller's clock runs fast too.
+        stamp = time.strftime("%Y-%m-%d:%H:%M:%S", time.gmtime(1_700_000_000 + 5 * len(self.made)))
+        made = Made(
+            controller.name,
+            controller.next_id,
+            [each and ok and len(order) == 3 for each in good],
+            controller_ok=ok,
+            can_be_fetched="1201" not in self.config_lines and controller.habits.system != "mt_focus",
+        )
+        self.made.append(made)
+        sent = len(controller.pushes)
+        controller.tighten(curves, ok, order, stamp=stamp)
+        made.pushes = controller.pushes[sent:]
+        if made.pushes and not controller.habits.wait_for_acks:
+            self._known = len(self.made)
+        return order
+
+    async def _wait_for_verdict(self):
+        self._waiting = self.made[-1]
+        give_up_at = time.monotonic() + (_PATIENCE_S if self._waiting.controller_ok else _POLL_S)
+        controller = self.controller
+        while self._waiting and controller.subscribed and not controller.locked and time.monotonic() < give_up_at:
+            await sleep(_POLL_S / 2)
+
+    def _on_subscribed(self):
+        # What was tightened before this link began cannot have crossed a signal on the wire.
+        self._known = len(self.made)
+
+    def _on_acknowledged(self, push):
+        # The service wrote this before any command that follows it, so by then it knew of this tightening.
+        self._known = max(self._known, push.tightening_id or 0)
+
+    def _on_command(self, command):
+        fields = command.fields
+        if command.mid == 129 or (command.mid, fields.get("input")) == (224, 24):
+            self.counts["decrements"] += 1
+        elif command.mid == 42 or (command.mid, fields.get("input")) == (224, 8):
+            # A lock may be asserted again before the subscriptions, so it counts for all that were made.
+            for made in self.made[self._locked_up_to :]:
+                made.locked_after = True
+            self._locked_up_to = len(self.made)
+        elif 1 in (fields.get(f"relay_{PASS_RELAY}"), fields.get(f"relay_{REJECT_RELAY}")):
+            self.note_standing_pass()
+            if self._known == len(self.made):
+                self._waiting = None
