@@ -6,8 +6,8 @@ import pytest
 
 from snugpoint.store.database import transaction
 from snugpoint.store.entries import add_frame
-from snugpoint.store.records import Filter, records
-from tests.outputs.support import NOON, add, new_store, snugpoint, write_config
+from snugpoint.store.records import Filter, newest_id, records
+from tests.outputs.support import NOON, add, new_store, snugpoint, wait_until, write_config
 
 
 @pytest.fixture
@@ -35,6 +35,8 @@ def test_a_backup_taken_under_writes_restores_to_one_moment(tmp_path, config):
         writer.start()
         (tmp_path / "backups").mkdir()
         try:
+            with new_store(tmp_path / "data") as reader:
+                wait_until(lambda: newest_id(reader) > 200)
             ran = snugpoint("backup", config, tmp_path / "backups")
         finally:
             done.set()

@@ -1,6 +1,9 @@
 import csv
 import io
 import json
+import os
+import subprocess
+import sys
 from datetime import datetime
 
 import pytest
@@ -35,8 +38,13 @@ def test_json_lines_are_the_history(tmp_path, database, export):
     listed = snugpoint("history", write_config(tmp_path), "--json", "--verdict", "fail").stdout
     assert json.loads(listed)["id"] == 2
     assert export("out.jsonl", "--verdict", "fail").read_text() == listed
-    piped = snugpoint("export", write_config(tmp_path), "-", "--format", "jsonl", "--verdict", "fail")
-    assert piped.stdout == listed
+
+
+def test_standard_output_gets_the_same_bytes_as_a_file(tmp_path, database, export):
+    add(database, part_id="Tür")
+    command = [sys.executable, "-m", "snugpoint", "export", write_config(tmp_path), "-", "--format", "csv"]
+    piped = subprocess.check_output(command, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert piped == export("out.csv").read_bytes()
 
 
 def test_csv_has_a_column_for_every_value_of_any_row(database, export):
@@ -130,7 +138,8 @@ def test_a_failure_half_way_leaves_the_earlier_file(tmp_path, database):
         (["data", "--format", "csv", "--force"], "give a file's name"),
     ],
 )
-def test_mistakes(tmp_path, arguments, fix):
-    ran = snugpoint("export", write_config(tmp_path), *arguments, cwd=tmp_path)
+def test_mistakes(tmp_path, monkeypatch, arguments, fix):
+    monkeypatch.chdir(tmp_path)
+    ran = snugpoint("export", write_config(tmp_path), *arguments)
     assert ran.returncode == 2
     assert fix in ran.stderr

@@ -1,5 +1,4 @@
 import json
-import os
 
 import numpy as np
 import pytest
@@ -29,7 +28,7 @@ def history(tmp_path_factory):
         add_lock(database, "station-20", ["lock"], 61, "too low", NOON)
         request_release(database, "station-20", "Ann", "bolt replaced", NOON + 60)
         database.execute("BEGIN IMMEDIATE")  # as a busy service would
-        yield lambda *flags: snugpoint("history", config, *flags, env=os.environ | {"TZ": "UTC0"})
+        yield lambda *flags: snugpoint("history", config, *flags)
 
 
 def objects(ran):
@@ -54,7 +53,7 @@ def test_the_table_shows_the_last_screenful_with_text_as_text(history):
     ran = history()
     lines = ran.stdout.splitlines()
     assert len(lines) == 51
-    assert lines[-1].split()[3:] == r"station-20 1 flange A\n\x1b[2J fail too low [lock pending]".split()
+    assert " ".join(lines[-1].split()[3:]) == r"station-20 1 flange A\n\x1b[2J fail too low [lock pending]"
     assert "--all shows every match" in ran.stderr
 
 

@@ -2,13 +2,14 @@
 
 import json
 import subprocess
-import sys
 import threading
 import time
 import zlib
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, redirect_stderr, redirect_stdout
 from datetime import UTC, datetime, timedelta
+from io import StringIO
 from ipaddress import ip_address
+from unittest.mock import patch
 
 import pytest
 from cryptography import x509
@@ -16,6 +17,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
+from snugpoint.cli.main import main
 from snugpoint.config.load import load_config
 from snugpoint.config.plans import load_plugins, outputs
 from snugpoint.errors import ConfigError
@@ -88,9 +90,15 @@ def lag(database, output):
     return lags(database, [output])[0]
 
 
-def snugpoint(*arguments, **options):
-    command = [sys.executable, "-m", "snugpoint", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=60, **options)
+def snugpoint(*arguments):
+    """The command, run in this process, which saves a second each time."""
+    status, command = 0, ["snugpoint", *map(str, arguments)]
+    with patch("sys.argv", command), redirect_stdout(StringIO()) as out, redirect_stderr(StringIO()) as err:
+        try:
+            main()
+        except SystemExit as ending:
+            status = ending.code
+    return subprocess.CompletedProcess(command, status, out.getvalue(), err.getvalue())
 
 
 def wait_until(condition, seconds=30):

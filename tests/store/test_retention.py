@@ -58,7 +58,7 @@ def test_old_records_go_in_small_batches_with_all_that_is_theirs(database):
     assert ids(database) == ids(database, "frames") == ids(database, "commands", "record") == [601, 602]
     assert ids(database, "spans", "last_record") == []
     assert sum(batches) == 3 * 600
-    assert max(batches) <= 200
+    assert max(batches) <= 300
 
 
 @pytest.mark.parametrize("limit", [{"keep_days": 30}, {"keep_gb": 1e-9}])

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from snugpoint.store.spans import LARGEST_ID, IdRange, ranges_by_time
+from snugpoint.store.spans import LARGEST_ID, IdRange, gathered, ranges_by_time
 from snugpoint.store.times import iso_time
 
 _PAGE = 200
@@ -76,12 +76,12 @@ def record_ids(
     for first, last in sorted(_id_ranges(database, where), reverse=newest_first):
         while left:
             most = min(left, _PAGE)
-            page = [row[0] for row in database.execute(query, given | {"first": first, "last": last, "most": most})]
-            yield from page
+            page = gathered(database, "id", query, given | {"first": first, "last": last, "most": most})
+            yield from reversed(page) if newest_first else page
             left -= len(page)
             if len(page) < most:
                 break
-            first, last = (first, page[-1] - 1) if newest_first else (page[-1] + 1, last)
+            first, last = (first, page[0] - 1) if newest_first else (page[-1] + 1, last)
 
 
 def newest_id(database: sqlite3.Connection) -> int:

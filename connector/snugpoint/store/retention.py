@@ -8,10 +8,10 @@ from itertools import islice
 
 from snugpoint.store.cursors import cursor
 from snugpoint.store.records import Filter, newest_id, record_ids
-from snugpoint.store.spans import ranges_by_frame, remove_empty_spans
+from snugpoint.store.spans import gathered, ranges_by_frame, remove_empty_spans
 
-_RECORDS = 16
-_LEFTOVERS = 100
+_RECORDS = 48
+_LEFTOVERS = 250
 _EVENTS_LOOKED_AT = 2000  # so that a few with a wrong clock's date do not shield the rest
 _GIVEN = "(SELECT value FROM json_each(?))"
 # The newest row of a table stays, as SQLite would otherwise give its id out again.
@@ -35,7 +35,7 @@ def prune(
     if removed := _remove_events(database, stale) + _remove_frames(database, _first_frames(database, stale)):
         return removed
     delivered = min((cursor(database, name) for name in outputs), default=newest_id(database))
-    held = {row[0] for row in database.execute(_HELD_RECORDS)}
+    held = set(gathered(database, "record", _HELD_RECORDS))
     due = record_ids(database, Filter(before=delivered + 1, until=None if too_big else expired))
     return _remove_records(database, list(islice((each for each in due if each not in held), _RECORDS)), stale)
 
@@ -62,7 +62,7 @@ def _remove_events(database: sqlite3.Connection, stale: float) -> int:
 
 def _first_frames(database: sqlite3.Connection, stale: float) -> list[int]:
     query = f"SELECT id, received_at FROM frames WHERE id NOT IN ({_HELD_FRAMES}) ORDER BY id LIMIT {_LEFTOVERS}"
-    return [frame for frame, at in database.execute(query) if at < stale]
+    return gathered(database, "id", f"SELECT id FROM ({query}) WHERE received_at < ?", [stale])
 
 
 def _remove_records(database: sqlite3.Connection, records: list[int], stale: float) -> int:
@@ -70,10 +70,11 @@ def _remove_records(database: sqlite3.Connection, records: list[int], stale: flo
         return 0
     given = [json.dumps(records)]
     query = f"SELECT value FROM tightenings, json_each(tightenings.frames) WHERE tightenings.id IN {_GIVEN}"
-    frames = {row[0] for row in database.execute(query, given)}
+    frames = set(gathered(database, "value", query, given))
     # The unlisted frames among them too: young frames at the table's start would hide those from _first_frames.
     query = f"SELECT id, received_at FROM frames WHERE id <= ? ORDER BY id DESC LIMIT {_LEFTOVERS}"
-    frames |= {frame for frame, at in database.execute(query, [max(frames, default=0)]) if at < stale}
+    query = f"SELECT id FROM ({query}) WHERE received_at < ?"
+    frames.update(gathered(database, "id", query, [max(frames, default=0), stale]))
     removed = database.execute(f"DELETE FROM commands WHERE record IN {_GIVEN}", given).rowcount
     removed += database.execute(f"DELETE FROM tightenings WHERE id IN {_GIVEN}", given).rowcount
     remove_empty_spans(database, records)
@@ -84,9 +85,10 @@ def _remove_frames(database: sqlite3.Connection, frames: Collection[int]) -> int
     """Those of them that nothing needs."""
     if not frames:
         return 0
-    unlisted = set(frames)
-    for ids in ranges_by_frame(database, sorted(frames)):
-        query = "SELECT value FROM tightenings, json_each(tightenings.frames) WHERE tightenings.id BETWEEN ? AND ?"
-        unlisted.difference_update(row[0] for row in database.execute(query, ids))
-    query = f"DELETE FROM frames WHERE id IN {_GIVEN} AND id NOT IN ({_HELD_FRAMES})"
-    return database.execute(query, [json.dumps(list(unlisted))]).rowcount
+    ordered = sorted(frames)
+    listed = (
+        "SELECT frame.value FROM json_each(?) AS run CROSS JOIN tightenings, json_each(tightenings.frames) AS frame"
+        " WHERE tightenings.id BETWEEN json_extract(run.value, '$[0]') AND json_extract(run.value, '$[1]')"
+    )
+    query = f"DELETE FROM frames WHERE id IN {_GIVEN} AND id NOT IN ({listed} UNION ALL {_HELD_FRAMES})"
+    return database.execute(query, [json.dumps(ordered), json.dumps(ranges_by_frame(database, ordered))]).rowcount
