@@ -1,0 +1,120 @@
+"""The demo's operator and narrator. What it prints comes from the service's own records."""
+
+import itertools
+import sqlite3
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from twisted.internet.task import deferLater
+
+from snugpoint.errors import InputError
+from snugpoint.simulator import physics
+from snugpoint.simulator.controller import SimulatedController
+from snugpoint.store.database import connect
+from snugpoint.store.events import events
+from snugpoint.store.locks import lock_of, request_release
+from snugpoint.store.records import record
+from snugpoint.text import printable
+from snugpoint.units import describe
+
+_STATION = "station-10"
+CONFIG = """
+[service]
+name = "demo"
+log_level = "error"
+
+[web]
+listen = "127.0.0.1:{web_port}"
+token_env = "SNUGPOINT_DEMO_TOKEN"
+
+[[controllers]]
+name = "station-10"
+host = "127.0.0.1"
+port = {port}
+mode = "enforce"
+joint = "flange"
+on_pass = ["green_light"]
+on_fail = ["lock", "text"]
+
+[joints.flange]
+kn_per_deg = 0.6
+
+[joints.flange.checks.m_alpha]
+limits.clamp_force_kn = {{ min = 42, max = 58 }}
+
+[joints.flange.checks.yield]
+expect = "elastic"
+"""
+_BOLTS: tuple[physics.Fault | None, ...] = (None, "high_friction", None, None, "yield", None, None, None, "stripped")
+_BOLTS_A_PART = 4
+_PACE_S, _QUICK_PACE_S = 2.0, 0.2
+_LOCKED_S, _LOCKED_FOR_BROWSER_S = 2.0, 120.0
+_PATIENCE_S = 30.0
+
+
+class DemoLine:
+    def __init__(self, reactor: Any, count: int | None) -> None:
+        self._reactor, self._count = reactor, count
+        self.controller = SimulatedController(_STATION).listen()
+        self.controller.batch_size = _BOLTS_A_PART
+        self._locks = 0
+
+    async def work(self, data_dir: Path) -> None:
+        rng = np.random.default_rng(1)
+        with closing(connect(data_dir)) as database:
+            await self._until(lambda: self.controller.subscribed, "the service to connect")
+            for number, fault in enumerate(itertools.islice(itertools.cycle(_BOLTS), self._count), 1):
+                await deferLater(self._reactor, _QUICK_PACE_S if self._count else _PACE_S)
+                await self._tighten(database, number, physics.tightening(rng, fault=fault), fault)
+                if self.controller.locked:
+                    await self._have_released(database)
+
+    async def _tighten(self, database: sqlite3.Connection, number: int, bolt: physics.Built, fault: str | None) -> None:
+        self.controller.commands.clear()
+        self.controller.tighten(bolt.curve, part_id=f"FLANGE-{(number - 1) // _BOLTS_A_PART + 1:04}")
+
+        def settled() -> dict[str, Any] | None:
+            found = record(database, number)
+            return found if found and all(action["state"] != "pending" for action in found["actions"]) else None
+
+        found = await self._until(settled, "a verdict")
+        force = describe("clamp_force_kn", found["checks"].get("m_alpha", {}).get("values", {}).get("clamp_force_kn"))
+        truth = f"{(fault or 'good bolt').replace('_', ' ')}, truly {bolt.clamp_force_kn:.1f} kN"
+        _say(f"\nTightening {number} (simulated: {truth})")
+        _say(f"  controller: {found['result']['torque_nm']:.1f} Nm, {'OK' if found['result']['ok'] else 'NOK'}")
+        _say(f"  snugpoint:  {found['verdict'].upper()}: {force if found['verdict'] == 'pass' else found['reason']}")
+        for command, action in zip(self.controller.commands, found["actions"], strict=False):
+            _say(f"  sent back:  {command} ({action['state']})")
+
+    async def _have_released(self, database: sqlite3.Connection) -> None:
+        """The first lock is lifted for the viewer. The later ones are theirs to lift."""
+        self._locks += 1
+        if self._count or self._locks == 1:
+            wait_s = _QUICK_PACE_S if self._count else _LOCKED_S
+            _say("  The tool is locked until someone releases it.")
+        else:
+            wait_s = _LOCKED_FOR_BROWSER_S
+            _say(f"  The tool is locked. Release it in the browser, or wait {wait_s:g} s. Ctrl-C ends the demo.")
+        at = self._reactor.seconds() + wait_s
+        await self._until(lambda: not self.controller.locked or self._reactor.seconds() > at, "a release", wait_s)
+        lock = lock_of(database, _STATION)
+        if lock and not lock.releasing:
+            request_release(database, _STATION, "demo", "bolt replaced", self._reactor.seconds())
+        await self._until(lambda: lock_of(database, _STATION) is None, "the tool to be enabled")
+        release = next(event for event in events(database, _STATION, 10) if event["kind"] == "release")
+        _say(f"  Lock {printable(release['text'])}")
+        _say(f"  sent back:  {self.controller.commands[-1]}")
+
+    async def _until(self, condition: Callable[[], Any], what: str, more_s: float = 0.0) -> Any:
+        for _ in range(round((_PATIENCE_S + more_s) / 0.05)):
+            if answer := condition():
+                return answer
+            await deferLater(self._reactor, 0.05)
+        raise InputError(f"the demo gave up waiting for {what}")
+
+
+def _say(line: str) -> None:
+    print(line, flush=True)
