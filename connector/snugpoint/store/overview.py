@@ -7,18 +7,40 @@ from typing import Any
 from snugpoint.store.times import iso_time
 
 
-def latest_verdicts(database: sqlite3.Connection) -> dict[str, tuple[int, str]]:
+def station_rows(database: sqlite3.Connection) -> list[str]:
+    """Each a JSON list of a StationStatus's fields."""
+    fields = "json_array(name, position, mode, link, since, detail, json(alarms))"
+    (text,) = database.execute(f"SELECT group_concat({fields}, char(10)) FROM stations").fetchone()
+    return text.split("\n") if text else []
+
+
+def newest_record(database: sqlite3.Connection) -> tuple[int, str]:
+    """Its id and uid."""
+    row = database.execute("SELECT id, uid FROM tightenings ORDER BY id DESC LIMIT 1").fetchone()
+    return (row["id"], row["uid"]) if row else (0, "")
+
+
+def busy_since(database: sqlite3.Connection, record: int, uid: str) -> list[str] | None:
+    """The stations with records after this one. None if it is gone, as after a restore from a backup."""
+    if not database.execute("SELECT 1 FROM tightenings WHERE id = ? AND uid = ?", (record, uid)).fetchone():
+        return None
+    rows = database.execute("SELECT DISTINCT controller FROM tightenings NOT INDEXED WHERE id > ?", (record,))
+    return [name for (name,) in rows]
+
+
+def latest_verdicts(database: sqlite3.Connection, names: list[str]) -> dict[str, tuple[int, str]]:
     """Each station's last judged record and its verdict. Of several spindles that ran together, the worst."""
     rows = database.execute(
-        "SELECT name, id, verdict, spindle FROM stations CROSS JOIN tightenings"
-        " ON id = (SELECT id FROM tightenings WHERE controller = name AND verdict IS NOT NULL ORDER BY id DESC LIMIT 1)"
+        "SELECT value, last.id, verdict, spindle FROM json_each(?) CROSS JOIN tightenings AS last ON last.id ="
+        " (SELECT id FROM tightenings WHERE controller = value AND verdict IS NOT NULL ORDER BY id DESC LIMIT 1)",
+        (json.dumps(names),),
     ).fetchall()
     latest = {name: (record, verdict) for name, record, verdict, _ in rows}
     others = database.execute(
         "SELECT other.controller, other.id, other.verdict FROM json_each(?) CROSS JOIN tightenings AS last"
         " ON last.id = value CROSS JOIN tightenings AS other INDEXED BY tightenings_by_identity"
         " USING (controller, tightening_id, controller_time)"
-        " WHERE other.verdict != 'pass' ORDER BY other.verdict = 'fail'",
+        " WHERE other.id > last.id - 10000 AND other.verdict != 'pass' ORDER BY other.verdict = 'fail'",
         (json.dumps([record for _, record, _, spindle in rows if spindle]),),
     )
     return latest | {name: (record, verdict) for name, record, verdict in others}

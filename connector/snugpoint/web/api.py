@@ -4,10 +4,9 @@ from typing import Any
 
 import structlog
 
-from snugpoint.store import status
 from snugpoint.store.curves import curve
 from snugpoint.store.locks import Lock, locks, request_release
-from snugpoint.store.overview import latest_verdicts, summaries
+from snugpoint.store.overview import summaries
 from snugpoint.store.records import provenance
 from snugpoint.store.times import iso_time
 from snugpoint.web.search import RecordId, find_events, find_tightenings
@@ -45,7 +44,8 @@ def events(visit: Visit) -> Json:
 
 def stations(visit: Visit) -> Json:
     visit.parameters(Parameters)
-    service, standing, latest = service_of(visit), locks(visit.database), latest_verdicts(visit.database)
+    service, standing, line = service_of(visit), locks(visit.database), visit.watch.stations(visit.database)
+    latest = visit.watch.latest(visit.database, line)
     rows = summaries(visit.database, [record for record, _ in latest.values()])
     last = {
         name: {**rows[record], "received_at": iso_time(rows[record]["received_at"])}
@@ -65,7 +65,7 @@ def stations(visit: Visit) -> Json:
                 "lock": _lock(standing[station.name]) if station.name in standing else None,
                 "last": last.get(station.name),
             }
-            for station in status.stations(visit.database)
+            for station in line
         ],
     }
 

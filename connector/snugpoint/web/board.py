@@ -6,8 +6,8 @@ from typing import Literal, NamedTuple
 from pydantic import Field
 
 from snugpoint.store.locks import Lock, locks
-from snugpoint.store.overview import latest_verdicts, recent_verdicts, summaries
-from snugpoint.store.status import StationStatus, stations
+from snugpoint.store.overview import recent_verdicts, summaries
+from snugpoint.store.status import StationStatus
 from snugpoint.web.rendering import page
 from snugpoint.web.service import service_of
 from snugpoint.web.visit import Parameters, Visit
@@ -46,8 +46,8 @@ class Tile(NamedTuple):
 
 def board(visit: Visit) -> str:
     wanted, service, database = visit.parameters(Wanted), service_of(visit), visit.database
-    standing, latest = locks(database), latest_verdicts(database)
-    everything = stations(database)
+    standing, everything = locks(database), visit.watch.stations(database)
+    latest = visit.watch.latest(database, everything)
     words = [word.strip() for word in wanted.name.casefold().split(",") if word.strip()]
     tiles = [
         _tile(station, standing.get(station.name), latest.get(station.name), service.alive)

@@ -13,6 +13,7 @@ from werkzeug.exceptions import ServiceUnavailable
 
 from snugpoint.errors import StoreError
 from snugpoint.store.database import connect
+from snugpoint.web.watch import Watch
 
 Answer = TypeVar("Answer")
 _MOST_WAITING = 100
@@ -26,6 +27,7 @@ class Lane:
         self._reactor, self._data_dir, self._deadline_s = reactor, data_dir, deadline_s
         self._database: sqlite3.Connection | None = None
         self._waiting = 0
+        self.watch = Watch()
         self._pool = ThreadPool(1, 1)
         reactor.callWhenRunning(self._pool.start)
         reactor.addSystemEventTrigger("during", "shutdown", self._pool.stop)

@@ -11,7 +11,7 @@ from prometheus_client.registry import Collector
 from snugpoint.analysis.check import Verdict
 from snugpoint.store.entries import CommandState
 from snugpoint.store.locks import locks
-from snugpoint.store.status import LATENCY_BUCKETS_S, Heartbeat, stations
+from snugpoint.store.status import LATENCY_BUCKETS_S, Heartbeat
 from snugpoint.web.service import service_of
 from snugpoint.web.visit import Visit
 
@@ -32,7 +32,7 @@ class _Store(Collector):
         if service.beat:
             yield from _from_heartbeat(service.beat, service.alive)
 
-        line, standing = stations(visit.database), locks(visit.database)
+        line, standing = visit.watch.stations(visit.database), locks(visit.database)
         up = ((each.name, service.alive and each.link == "up") for each in line)
         yield _gauge("link_up", "Whether the link to the controller is up.", "controller", up)
         locked = ((each.name, each.name in standing) for each in line)

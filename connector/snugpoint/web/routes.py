@@ -58,7 +58,7 @@ def application(reactor: Any, service: ServiceConfig, access: Access) -> Klein:
             path, query, body = request.path.decode(errors="replace"), _query(request), request.content.read()
 
             def work(database: sqlite3.Connection) -> tuple[int, bytes]:
-                visit = Visit(database, time.time(), path, query, body, service.name, access.release_is_off)
+                visit = Visit(database, time.time(), path, query, body, service.name, access.release_is_off, lane.watch)
                 return _encoded(view(visit, **parts))
 
             status, content = await lane.run(work)

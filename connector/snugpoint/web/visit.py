@@ -12,6 +12,7 @@ from snugpoint.config.mistakes import suggestion
 from snugpoint.errors import InputError
 from snugpoint.store.records import record
 from snugpoint.store.spans import LARGEST_ID
+from snugpoint.web.watch import Watch
 
 
 class Parameters(BaseModel):
@@ -33,6 +34,7 @@ class Visit:
     body: bytes
     service: str
     release_is_off: str | None
+    watch: Watch
 
     def parameters(self, model: type[Wanted]) -> Wanted:
         lists = {name for name, field in model.model_fields.items() if get_origin(field.annotation) is list}
