@@ -23,8 +23,8 @@ def curve_from_frames(angle_raw: bytes, torque_raw: bytes, byte_order: str = "bi
             "with no sample times to match them by"
         )
     # Thinning can cost a trace its last interval. With more missing, nothing says which end it is missing from.
-    longest_interval = max(seconds for _, seconds in angle.intervals + torque.intervals)
-    if abs(angle_times[-1] - torque_times[-1]) > 1.001 * longest_interval:
+    last_interval = max(angle.intervals[-1][1], torque.intervals[-1][1])
+    if abs(angle_times[-1] - torque_times[-1]) > 1.001 * last_interval:
         raise ValueError(
             f"the angle trace lasts {angle_times[-1]:.3f} s and the torque trace {torque_times[-1]:.3f} s, "
             "so they cannot be matched"

@@ -1,0 +1,49 @@
+"""The soak, short and seeded, and proof that its audit can fail."""
+
+import pytest
+from pytest_twisted import ensureDeferred
+
+from snugpoint.simulator.link import Push
+from tests.benchmarks.soak import CHECKS, soak
+from tests.benchmarks.soak_audit import Findings, Made, audit
+
+
+@ensureDeferred
+async def test_nothing_is_lost_doubled_or_wrongly_passed(tmp_path):
+    outcome = await soak(tmp_path, tightenings=280, controllers=14, kills=1, seed=1, trouble=3)
+    assert (outcome.findings(), outcome.client_faults) == (Findings(), [])
+    assert min(outcome.counts[blow] for blow in ("drops", "kills", "resends")) > 0
+    assert {record["verdict"] for record in outcome.records} == {"pass", "fail", "undecided"}
+    assert sum(made.passed for made in outcome.made) > 30, "a service that passes nothing would be clean too"
+
+
+@ensureDeferred
+async def test_a_service_with_lax_limits_is_caught(tmp_path):
+    lax = CHECKS.replace("min = 42, max = 58", "min = 1").replace("elastic", "either")
+    findings = (await soak(tmp_path, tightenings=60, controllers=6, kills=0, seed=1, trouble=3, checks=lax)).findings()
+    assert any("recorded as a pass" in line for line in findings.wrongly_passed)
+    assert any("a pass signal stood for it" in line for line in findings.wrongly_passed)
+    assert findings.not_locked
+
+
+def record(**changes):
+    stored = {"id": 1, "controller": "s0", "tightening_id": 1, "spindle": None, "verdict": "fail"}
+    return stored | {"has_curve": True, "result": {"ok": True}, "actions": []} | changes
+
+
+@pytest.mark.parametrize(
+    ("records", "decrements", "expected"),
+    [
+        ([record()], 0, []),
+        ([], 0, ["lost"]),
+        ([record(has_curve=False)], 0, ["lost"]),
+        ([record(), record(id=2)], 0, ["doubled"]),
+        ([record(), record(tightening_id=None)], 0, ["doubled"]),
+        ([record(actions=[{"action": "batch_decrement", "state": "accepted"}])], 2, ["doubled"]),
+        ([record(verdict="pass")], 0, ["wrongly_passed"]),
+    ],
+)
+def test_the_audit_finds_a_doctored_store(records, decrements, expected):
+    pushes = [Push(mid, 1, part, 1, True) for mid, part in ((61, "R"), (900, "A"), (900, "T"))]
+    findings = audit([Made("s0", 1, [False], pushes=pushes, locked_after=True)], records, {"s0": decrements})
+    assert [name for name, found in vars(findings).items() if found] == expected
