@@ -74,6 +74,8 @@ def learn(
         raise InputError("give files or a filter on the history, not both")
     if not paths and not config:
         raise InputError("give the files of good curves, or --config to learn from the history")
+    if not out.parent.is_dir():
+        raise InputError(f"--out: there is no folder {out.parent}")
     rate = false_reject_percent / 100
     loaded = load_config(config) if config else parse_config("", Path.cwd() / "built-in")
     name = _joint_name(loaded, joint) if config else joint or "unnamed"

@@ -1,5 +1,6 @@
 """Judges stored tightenings again, by the service's own rules."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ from snugpoint.config.plans import load_plugins, plans
 from snugpoint.result import Result
 from snugpoint.store import curves
 from snugpoint.store.database import connect
-from snugpoint.store.records import record
+from snugpoint.store.records import Filter, record, records
 
 _NAMED_BY = ("id", "uid", "received_at", "controller", "tightening_id", "spindle", "part_id")
 _PEERS_KEPT = 4096
@@ -40,7 +41,7 @@ class RecordJudge:
         self._controllers = {controller.name: controller for controller in config.tables.controllers}
         self._database = connect(config.tables.service.data_dir)
         self._database.execute("PRAGMA query_only = ON")
-        self._peer_values: dict[tuple[str, str, Result], dict[str, dict[str, Value]]] = {}
+        self._peer_values: dict[tuple[str, str, Result | None], dict[str, dict[str, Value]]] = {}
 
     def __call__(self, record_id: int) -> Rejudged | None:
         stored = record(self._database, record_id)
@@ -63,23 +64,33 @@ class RecordJudge:
         return controller.joint_for(result.program) if controller and result else stored["joint"]
 
     def _peers(self, stored: dict[str, Any], result: Result, joint: str | None) -> list[Peer]:
-        """The part's earlier bolts. Those of this joint are measured again, as the new config would have."""
-        peers = curves.peers(self._database, result, stored["controller"], stored["joint"], before=stored["id"])
-        return [
-            replace(peer, values=self._measured(stored["controller"], joint, peer))
-            if joint and peer.same_joint and self._joint(stored, peer.result) == joint
-            else replace(peer, same_joint=False)
-            for peer in peers
-        ]
+        """The part's earlier bolts. Those of this joint are judged again in turn, as the new config would have."""
+        found = curves.peers(self._database, result, stored["controller"], stored["joint"], before=stored["id"])
+        peers: list[Peer] = []
+        for peer in found or self._other_spindles(stored, result):
+            if joint and peer.same_joint and self._joint(stored, peer.result) == joint:
+                peers.append(replace(peer, values=self._measured(stored["controller"], joint, peer, peers)))
+            else:
+                peers.append(replace(peer, same_joint=False))
+        return peers
 
-    def _measured(self, controller: str, joint: str, peer: Peer) -> dict[str, dict[str, Value]]:
-        assert peer.result
+    def _other_spindles(self, stored: dict[str, Any], result: Result) -> Iterator[Peer]:
+        """The bolts of one cycle are peers even without a part identifier, and are stored one after another."""
+        if not result.spindle:
+            return
+        just_before = Filter(controller=stored["controller"], after=stored["id"] - result.spindle, before=stored["id"])
+        for other in records(self._database, just_before):
+            own = other["spindle"] and other["result"] and Result(**other["result"])
+            if own and (own.tightening_id, own.time) == (result.tightening_id, result.time):
+                yield Peer(curves.bolt_name(own), own, {}, partial(curves.curve, self._database, other["id"]))
+
+    def _measured(self, controller: str, joint: str, peer: Peer, earlier: list[Peer]) -> dict[str, dict[str, Value]]:
         key = (controller, joint, peer.result)
         if key not in self._peer_values:
             if len(self._peer_values) >= _PEERS_KEPT:
                 self._peer_values.clear()
-            curve = peer.curve()
-            checks = judge_reported(curve, self._plans[joint], peer.result)["checks"] if curve else {}
+            curve, plan = peer.curve(), self._plans.get(joint)
+            checks = judge_reported(curve, plan, peer.result, peers=earlier.copy)["checks"] if curve else {}
             self._peer_values[key] = {name: check["values"] for name, check in checks.items()}
         return self._peer_values[key]
 

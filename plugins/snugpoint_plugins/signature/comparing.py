@@ -4,7 +4,8 @@ import numpy as np
 
 from snugpoint import Band, Finding, Mark, Point, PreparedCurve
 from snugpoint_plugins.signature.model import Model, row
-from snugpoint_plugins.signature.outline import CELLS, Outline, Path, find_path, outline
+from snugpoint_plugins.signature.outline import CELLS, Outline, outline
+from snugpoint_plugins.signature.path import Path, find_path
 from snugpoint_plugins.signature.traits import TRAITS, Trait, figure
 
 
@@ -16,6 +17,7 @@ def compare(curve: PreparedCurve, model: Model) -> Finding:
     shape = outline(path, model.usual_rundown_deg, model.usual_peak_nm)
     departures = model.departures(row(shape))
     low, high = (shape.offset + shape.unit * edge.limit for edge in (model.bottom, model.top))
+    low = low.clip(min(0.0, path.torque.min(), high.min()))  # further down it would only squash the plot
     start = float(curve.angle_deg[0])
 
     def point(label: str, angle: float) -> Point:

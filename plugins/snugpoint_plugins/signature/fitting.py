@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from snugpoint_plugins.signature.model import Edge, Model, Range
-from snugpoint_plugins.signature.outline import CELLS, RISE_CELLS, RUNDOWN_CELLS, Array
+from snugpoint_plugins.signature.outline import CELLS, RISE_CELLS, RUNDOWN_CELLS
+from snugpoint_plugins.signature.path import Array
 from snugpoint_plugins.signature.tails import strays, upper_limit
 from snugpoint_plugins.signature.traits import TRAITS
 
@@ -15,7 +16,7 @@ _FOLDS = 10
 _ZONE_CELLS = [RUNDOWN_CELLS, RISE_CELLS] * 2
 _ZONE_STARTS = np.cumsum([0, *_ZONE_CELLS[:-1]])
 _ZONES = len(_ZONE_CELLS)
-_LEAST_SPREAD = np.repeat([0.02, 0.004] * 2, _ZONE_CELLS)
+_LEAST_SPREAD = np.repeat([0.008, 0.004] * 2, _ZONE_CELLS)
 _ZONE_RESOLUTION = 0.05
 _WEIGHTS = np.array([1.0] * _ZONES + [trait.weight for trait in TRAITS])
 _LEAST_RESOLUTION = 1e-6

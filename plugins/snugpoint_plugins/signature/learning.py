@@ -8,7 +8,8 @@ import numpy as np
 from snugpoint import Learned, PreparedCurve
 from snugpoint_plugins.signature.fitting import fit, folds
 from snugpoint_plugins.signature.model import dump, row
-from snugpoint_plugins.signature.outline import find_path, outline
+from snugpoint_plugins.signature.outline import outline
+from snugpoint_plugins.signature.path import find_path
 
 FEWEST_CURVES = 12
 _Z_95 = 1.645

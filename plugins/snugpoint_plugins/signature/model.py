@@ -9,7 +9,8 @@ import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, ValidationError, model_validator
 
 from snugpoint import Settings
-from snugpoint_plugins.signature.outline import CELLS, Array, Outline
+from snugpoint_plugins.signature.outline import CELLS, Outline
+from snugpoint_plugins.signature.path import Array
 from snugpoint_plugins.signature.traits import TRAITS
 
 FORMAT = "snugpoint-signature"

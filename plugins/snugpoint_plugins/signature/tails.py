@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from snugpoint_plugins.signature.outline import Array
+from snugpoint_plugins.signature.path import Array
 
 _FEWEST = 10
 # Generalised Pareto tails, from one that ends abruptly (-1) over the exponential (0) to a heavy one.

@@ -56,7 +56,7 @@ TRAITS = (
     Trait(_TOTAL, "min", _SHORT, 0.0005, _TOTAL, weight=2),
     Trait(_TOTAL, "max", "late seat, long fastener or missing part", 0.0005, _TOTAL, weight=6),
     Trait("rise_ripple_percent", "max", "stick-slip or a slip", 0.02),
-    Trait("largest_drop_percent", "max", "stick-slip or a slip", 0.5),
+    Trait("largest_drop_percent", "max", "stick-slip or a slip", 2.0),
     Trait("angle_after_peak_deg", "max", "yield or a stripping thread", 0.01, _RISE),
     Trait(_RISE, "min", "re-hit, bottoming or high friction", 0.01, _RISE),
     Trait(_RISE, "max", "yield, a soft part or low friction", 0.01, _RISE),

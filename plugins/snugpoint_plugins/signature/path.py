@@ -1,0 +1,103 @@
+"""Finds a curve's seating point, and measures its torque by angle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from snugpoint import PreparedCurve
+
+Array = NDArray[np.float64]
+
+LEAST_NM = 1e-6
+_FEWEST_SAMPLES = 6
+_FOOT = 0.2  # the rise's cells start this share of its angle early, to take in the alignment zone
+_FIRST_HALF = np.linspace(0, 0.5, 65)
+_LOOK_BACK = np.linspace(2, 4, 9)
+_PAUSE_STEPS = 4
+
+
+@dataclass(frozen=True)
+class Path:
+    """A curve's forward path and its landmarks, with angles counted from its first sample."""
+
+    angle: Array
+    torque: Array
+    seat_deg: float
+    seat_nm: float
+    peak_deg: float
+    peak_nm: float
+
+    @property
+    def foot_deg(self) -> float:
+        """Where the rundown's cells end and those of the rise begin."""
+        return self.seat_deg - _FOOT * (float(self.angle[-1]) - self.seat_deg)
+
+    @property
+    def rundown_deg(self) -> float:
+        return max(self.foot_deg, 0.0)
+
+
+def find_path(curve: PreparedCurve) -> Path | None:
+    """None where there is no tightening to speak of."""
+    if len(curve.torque_nm) < _FEWEST_SAMPLES or curve.torque_nm.max() < LEAST_NM:
+        return None
+    angle, torque = _without_pauses(curve)
+    top = int(np.argmax(torque))
+    peak, end = float(torque[top]), float(angle[-1])
+    climb = angle[: top + 1], torque[: top + 1]
+    early = median(np.interp(end * _FIRST_HALF, angle, torque))
+    halfway = crossing(*climb, (early + peak) / 2)
+    base = median(np.interp(halfway - (angle[top] - halfway) * _LOOK_BACK, angle, torque))
+    # Not the elastic fit: a faulty curve may have no straight part, and it is the faulty ones that must line up.
+    low, middle = (crossing(*climb, base + share * (peak - base)) for share in (0.2, 0.5))
+    seat = max(low - (middle - low) * 2 / 3, 0.0)
+    return Path(angle, torque, seat, base, float(angle[top]), peak)
+
+
+def _without_pauses(curve: PreparedCurve) -> tuple[Array, Array]:
+    """With coarse sampling, the forward path keeps a sample or two from a pause, and they look like a slip.
+
+    A pause is a short dip through which the tool was much slower than just before. In a slip it turns on.
+    """
+    angle, torque = curve.angle_deg, curve.torque_nm
+    highs = np.flatnonzero(torque >= np.maximum.accumulate(torque))
+    dips = (np.diff(highs) > 1) & (highs[:-1] >= 2)
+    starts, ends = highs[:-1][dips], highs[1:][dips]
+    places = angle[[starts - 2, starts, ends]]
+    samples = np.diff(np.maximum.accumulate(curve.input_angle(curve.raw.angle_deg)).searchsorted(places), axis=0)
+    turned = np.diff(places, axis=0)
+    step_before, step_within = turned / np.maximum(samples, 1)
+    pauses = (step_within < 0.6 * step_before) & (turned[1] < _PAUSE_STEPS * step_before)
+    kept = np.ones(len(angle), dtype=bool)
+    for start, end in zip(starts[pauses], ends[pauses], strict=True):
+        kept[start + 1 : end] = False
+    return angle[kept] - angle[0], torque[kept]
+
+
+def median(values: Array) -> float:
+    """numpy's own takes ten times as long on so few."""
+    return float(np.sort(values)[len(values) // 2])
+
+
+def _areas(angle: Array, torque: Array) -> Array:
+    """The area under the curve up to each sample."""
+    return np.concatenate([[0.0], np.cumsum((angle[1:] - angle[:-1]) * (torque[1:] + torque[:-1]) / 2)])
+
+
+def crossing(angle: Array, torque: Array, level: float) -> float:
+    """The upward crossing after which the most area lies above the level, so not that of a burr or a pause."""
+    ups = np.flatnonzero((torque[:-1] < level) & (torque[1:] >= level))
+    if not len(ups):
+        return 0.0
+    at = ups[np.argmin(_areas(angle, torque - level)[ups])]
+    return float(np.interp(level, torque[at : at + 2], angle[at : at + 2]))
+
+
+def means(path: Path, edges: Array) -> Array:
+    """Mean torque between the edges, by angle, so that the sampling rate does not count."""
+    inside = edges.clip(0.0, path.angle[-1])
+    at = np.searchsorted(path.angle, inside, side="right") - 1
+    torque = np.interp(inside, path.angle, path.torque)
+    area = _areas(path.angle, path.torque)[at] + (inside - path.angle[at]) * (path.torque[at] + torque) / 2
+    return np.asarray(np.diff(area + (edges - inside) * torque) / np.diff(edges))

@@ -1,0 +1,45 @@
+"""Good and faulty curves of one joint, with the scatter of a real line."""
+
+import numpy as np
+
+from snugpoint import Curve, PreparedCurve
+from snugpoint.testing import run_check, tightening
+from snugpoint_plugins.signature.learning import learn
+
+SHAPE_FAULTS = ("burr", "stick_slip", "slip", "early_seat", "re_hit", "wrong_length")
+
+
+def scattered(rng, fault=None, *, to_angle=False, **knobs):
+    """Friction scatters by 20 % and the rundown by a quarter turn, and two tightenings in five pause under load."""
+    friction = rng.uniform(0.8, 1.2)
+    usual = {
+        "nm_per_kn": 2 * friction,
+        "clamp_force_kn": rng.normal(50, 1.5) if to_angle else 50 / friction,
+        "prevailing_torque_nm": rng.lognormal(0.7, 0.4),
+        "rundown_deg": 1080 + rng.uniform(-90, 90),
+        "alignment_deg": rng.uniform(8, 30),
+        "pauses": [rng.uniform(0.3, 0.7)] if rng.random() < 0.4 else [],
+        "release": True,
+    }
+    return tightening(rng, fault=fault, **usual | knobs).curve
+
+
+def many(seed, count, fault=None, **knobs):
+    rng = np.random.default_rng(seed)
+    return [scattered(rng, fault, **knobs) for _ in range(count)]
+
+
+def learned(curves, rate=0.005):
+    return learn([PreparedCurve(curve) for curve in curves], rate)
+
+
+def judged(model_path, curve):
+    return run_check("signature", curve, settings={"model": str(model_path)})
+
+
+def drawn(number, *, hump_nm=0.0, rundown_deg=900.0):
+    """A curve that no change to the simulator or to numpy's generators can move. `number` picks its scatter."""
+    seat, rate = rundown_deg + 40 * np.sin(1.7 * number), 1 + 0.15 * np.sin(2.3 * number)
+    angle = np.concatenate([np.linspace(0, seat, 200, endpoint=False), np.linspace(seat, seat + 60 / rate, 200)])
+    torque = 2 + 0.5 * np.sin(3.1 * number) + 0.1 * np.sin(angle / 5 + number) + rate * np.maximum(angle - seat, 0)
+    return Curve(angle, torque + hump_nm * np.exp(-(((angle - seat + 400) / 40) ** 2)))

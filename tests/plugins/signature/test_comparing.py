@@ -1,0 +1,119 @@
+import re
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from snugpoint import Curve
+from tests.plugins.signature.support import SHAPE_FAULTS, drawn, judged, learned, many
+
+
+def model_of(folder, curves):
+    path = folder / "joint.model"
+    path.write_bytes(learned(curves).model)
+    return path
+
+
+@pytest.fixture(scope="module")
+def model(tmp_path_factory):
+    return model_of(tmp_path_factory.mktemp("scattered"), many(1, 150))
+
+
+@pytest.fixture(scope="module")
+def drawn_model(tmp_path_factory):
+    return model_of(tmp_path_factory.mktemp("drawn"), [drawn(number) for number in range(60)])
+
+
+def test_good_curves_pass(model):
+    assert sum(judged(model, curve).verdict != "pass" for curve in many(2, 200)) <= 3
+
+
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [
+        ("burr", r"^torque \d+ Nm above the band, \d+ degrees before seating"),
+        ("stick_slip", r"degrees after seating \(stick-slip"),
+        ("slip", r"^torque \d+ Nm below the band, \d+ degrees after seating; .*slip"),
+        ("early_seat", r"^[a-z ]+ \d+ degrees, below the learned \d+ \(early seat"),
+        ("re_hit", r"^[^;]+re-hit"),
+        ("wrong_length", r"^total angle \d+ degrees, above the learned \d+ .*long fastener"),
+    ],
+)
+def test_each_fault_fails_with_its_own_reason(model, fault, reason):
+    for curve in many(3, 10, fault):
+        outcome = judged(model, curve)
+        assert outcome.verdict == "fail"
+        assert outcome.values["departure"] > 1
+        assert re.search(reason, outcome.reason), outcome.reason
+
+
+def test_the_reason_and_the_marks_agree_with_the_curve(drawn_model):
+    curve = drawn(0, hump_nm=18)
+    outcome = judged(drawn_model, curve)
+    height, distance = map(float, re.match(r"torque (\S+) Nm above the band, (\S+) degrees", outcome.reason).groups())
+    band, seating, hump = outcome.marks
+    assert distance == pytest.approx(400, abs=5)
+    assert (seating["angle_deg"], hump["angle_deg"]) == pytest.approx((900, 500), abs=5)
+    assert height == pytest.approx(hump["torque_nm"] - np.interp(500, band["angle_deg"], band["high_nm"]), abs=0.7)
+    assert 16 < height <= 18
+
+
+def test_a_good_curve_runs_inside_its_band(drawn_model):
+    curve = drawn(100)
+    band = judged(drawn_model, curve).marks[0]
+    torque = np.interp(band["angle_deg"], curve.angle_deg, curve.torque_nm)
+    assert len(torque) == 60
+    assert (band["low_nm"] < torque).all()
+    assert (torque < band["high_nm"]).all()
+
+
+def test_an_offset_or_a_left_hand_thread_moves_only_the_marks(drawn_model):
+    curve = drawn(0, hump_nm=18)
+    plain = judged(drawn_model, curve)
+    mirrored = judged(drawn_model, Curve(-(curve.angle_deg + 5000), -curve.torque_nm))
+    assert mirrored.reason == plain.reason
+    assert mirrored.values["seating_angle_deg"] == pytest.approx(-(plain.values["seating_angle_deg"] + 5000))
+    assert mirrored.marks[0]["low_nm"] == pytest.approx(-np.array(plain.marks[0]["high_nm"]), abs=1e-3)
+
+
+def test_a_pause_is_not_a_slip_even_when_coarsely_sampled(tmp_path):
+    model = model_of(tmp_path, many(4, 100, samples=80, pauses=[]))
+    assert sum(judged(model, curve).verdict != "pass" for curve in many(5, 40, samples=80, pauses=[0.55])) <= 4
+    assert all(judged(model, curve).verdict == "fail" for curve in many(6, 20, "slip", samples=80, pauses=[]))
+
+
+def test_traces_that_start_at_a_trigger_torque(tmp_path):
+    def triggered(curves):
+        starts = [np.argmax(curve.torque_nm > 12) for curve in curves]
+        return [Curve(c.angle_deg[at:], c.torque_nm[at:]) for c, at in zip(curves, starts, strict=True)]
+
+    model = model_of(tmp_path, triggered(many(7, 100)))
+    assert sum(judged(model, curve).verdict != "pass" for curve in triggered(many(8, 60))) <= 2
+    for fault in ("stick_slip", "slip", "re_hit"):
+        assert all(judged(model, curve).verdict == "fail" for curve in triggered(many(9, 5, fault)))
+
+
+def test_a_small_set_still_finds_gross_faults(tmp_path):
+    model = model_of(tmp_path, many(10, 20))
+    for fault in set(SHAPE_FAULTS) - {"early_seat", "wrong_length"}:
+        assert all(judged(model, curve).verdict == "fail" for curve in many(11, 5, fault))
+
+
+@pytest.mark.parametrize("curve", [Curve([], []), Curve([0, 1, 2], [0, 5, 9]), Curve(range(50), [0] * 50)])
+def test_no_tightening_is_undecided(model, curve):
+    outcome = judged(model, curve)
+    assert (outcome.verdict, outcome.values) == ("undecided", {})
+    assert "too little" in outcome.reason
+
+
+_NUMBERS = st.floats(allow_nan=False, allow_infinity=False) | st.floats(-200, 200) | st.floats(0, 1e-5)
+
+
+@pytest.mark.filterwarnings("error")
+@settings(derandomize=True, deadline=None, max_examples=200)
+@given(st.lists(st.tuples(_NUMBERS, _NUMBERS), min_size=6, max_size=40), st.booleans())
+def test_no_finite_input_crashes_or_passes(model, samples, rising):
+    angle, torque = np.array(samples).T
+    outcome = judged(model, Curve(np.sort(angle) if rising else angle, torque))
+    assert outcome.verdict == "fail" or "too little" in outcome.reason
