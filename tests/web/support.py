@@ -182,5 +182,17 @@ class Server:
 
     def _listens(self):
         assert self.process.poll() is None, "the web server ended"
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+        return listens(self.port)
+
+
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def release(page, token=None):
+    page.get_by_label("Your name").fill("Ana")
+    page.get_by_label("Reason").fill("bolt replaced")
+    if token:
+        page.get_by_label("Token").fill(token)
+    page.get_by_role("button", name="Release the tool").click()

@@ -9,21 +9,14 @@ from playwright.sync_api import expect
 from snugpoint.result import Result
 from snugpoint.store.cursors import put_cursor
 from snugpoint.store.database import transaction
+from snugpoint.store.entries import settle_command
 from snugpoint.store.events import add_event
 from snugpoint.store.locks import add_lock, finish_release, lock_of
 from tests.outputs.support import NOON, provenance
-from tests.web.support import MARKUP, TOKEN, Server
+from tests.web.support import MARKUP, TOKEN, Server, release
 
 expect.set_options(timeout=20_000)
 GREEN = "rgb(19, 108, 54)"
-
-
-def release(page, token=None):
-    page.get_by_label("Your name").fill("Ana")
-    page.get_by_label("Reason").fill("bolt replaced")
-    if token:
-        page.get_by_label("Token").fill(token)
-    page.get_by_role("button", name="Release the tool").click()
 
 
 def test_from_the_link_to_a_release(line, server, page):
@@ -75,6 +68,13 @@ def test_a_newer_reject_takes_the_form_away(line, server, page):
     release(page)
     expect(page.locator("#lock")).to_contain_text("is locked by another tightening")
     assert not lock_of(line.database, "station-10").releasing
+
+
+def test_a_lock_that_the_controller_refused_is_not_shown_as_holding(line, server):
+    record = line.reject()
+    assert b"may still run" not in server.get(f"/tightenings/{record}").body
+    settle_command(line.database, record, 0, "refused", "busy", time.time())
+    assert b"may still run" in server.get(f"/tightenings/{record}").body
 
 
 def test_old_green_is_never_shown_as_live(line, page):

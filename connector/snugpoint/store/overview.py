@@ -86,12 +86,11 @@ def event_page(
 
 
 def releases_of(database: sqlite3.Connection, controller: str, record: int) -> list[dict[str, Any]]:
-    """Who released the lock that this record set."""
-    rows = database.execute(
-        "SELECT * FROM events WHERE controller = ? AND kind = 'release' AND json_extract(detail, '$.record') = ?"
-        " ORDER BY id",
-        (controller, record),
-    )
+    """Who released the lock that this record set. It reads back only as far as that lock."""
+    own = "FROM events WHERE controller = :controller AND json_extract(detail, '$.record') = :record"
+    locked = f"SELECT id {own} AND kind = 'lock' ORDER BY id DESC LIMIT 1"
+    query = f"SELECT * {own} AND kind = 'release' AND id > coalesce(({locked}), 0) ORDER BY id"
+    rows = database.execute(query, {"controller": controller, "record": record})
     return [_event(row) for row in rows]
 
 

@@ -33,7 +33,7 @@ _RECENT = 8
 class Wanted(Parameters):
     name: str = ""
     show: Literal["attention", "locked", "alarm", "down", "rejected"] | None = None
-    limit: int = Field(_TILES, ge=1, le=2000)
+    limit: int = Field(_TILES, ge=1, le=500)
 
 
 class Tile(NamedTuple):

@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
+from snugpoint.config.actions import LOCKS
 from snugpoint.curves.curve import Curve
 from snugpoint.plot import aligned, figure
 from snugpoint.store.curves import curve
@@ -60,7 +61,9 @@ def group_page(visit: Visit, number: int) -> str:
     record = visit.record(number)
     group = group_of(visit.database, record)
     curves = _curves(visit, group)
-    named = [(f"{bolt_name(bolt)} {bolt['verdict']}", aligned(each, curves[0][1])) for bolt, each in curves]
+    named = [
+        (f"{bolt_name(bolt)} {bolt['verdict'] or bolt['kind']}", aligned(each, curves[0][1])) for bolt, each in curves
+    ]
     columns = [readings(visit.database, bolt) for bolt in group]
     return page(
         visit,
@@ -74,11 +77,13 @@ def group_page(visit: Visit, number: int) -> str:
 
 
 def _state(visit: Visit, record: Record) -> dict[str, Any]:
+    locking = [action["state"] for action in record["actions"] if action["action"] in LOCKS]
     return {
         "record": record,
+        "lock_accepted": "accepted" in locking,
         "health": service_of(visit),
         "lock": lock_of(visit.database, record["controller"]),
-        "releases": releases_of(visit.database, record["controller"], record["id"]),
+        "releases": releases_of(visit.database, record["controller"], record["id"]) if locking else [],
     }
 
 
