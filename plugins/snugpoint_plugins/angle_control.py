@@ -102,7 +102,7 @@ def check_angle_control(tightening: Tightening, settings: AngleControlSettings) 
         values["snug_force_kn"], values["required_angle_deg"] = snug_kn, required
         kn_per_deg, allowed = (target - snug_kn) / required, target * settings.tolerance_percent / 100
         window = [curve.input_angle(snug + required + side * allowed / kn_per_deg) for side in (-1, 1)]
-        marks.append(Span("allowed end", *window))
+        marks.append(Span("window for the end", *window))
         if yielded:
             problem = f"past yield from {yielded.torque_nm:.4g} Nm, so the clamp force is unknown; replace the bolt"
         else:

@@ -59,8 +59,7 @@ def _names(sources: Sequence[str]) -> Names:
 def _readings(content: bytes, options: ReadOptions) -> Iterator[tuple[Sequence[Row], str | None]]:
     """Each sheet, or the text split in each way, with what 1.234 usually means there."""
     if workbook.recognises(content):
-        workbook._refuse_huge(content)
-        yield from ((rows, None) for _, rows in workbook._sheets(content, None))
+        yield from ((rows, None) for _, rows in workbook.sheets(content, None))
         return
     text = decoded(content, options.encoding)
     for separator in _SEPARATORS:

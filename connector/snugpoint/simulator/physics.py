@@ -209,7 +209,7 @@ def _motion(
     times, angles, loads = zip(*moments, strict=True)
     # The shut-off falls on a sample, as it does in a controller that triggers on one.
     last_driven = max(1, int((samples - 1) * finish / times[-1]))
-    time = np.arange(samples) * (finish / last_driven)
+    time: Samples = np.arange(samples, dtype=np.float64) * (finish / last_driven)
     return time, np.interp(time, times, angles), np.interp(time, times, loads)
 
 
