@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -10,6 +12,7 @@ from snugpoint.openprotocol.results import read_operation, read_result
 from snugpoint.openprotocol.traces import read_trace_head
 from snugpoint.simulator.habits import MT_FOCUS, NAMED, named_habits
 from snugpoint.simulator.machine import Machine, ToolLocked
+from snugpoint.simulator.operator import FAULTS
 from tests.simulator.support import Client, machine_with
 
 
@@ -220,3 +223,8 @@ def test_memory_is_bounded():
         client.take()
     assert list(machine.runs) == [46, 47, 48, 49, 50]
     assert 5 <= len(machine.pushes) <= 10
+
+
+def test_every_habit_and_fault_is_in_the_manual():
+    manual = (Path(__file__).parents[2] / "docs" / "simulator.md").read_text(encoding="utf-8")
+    assert [name for name in (*NAMED, *FAULTS) if f"`{name}`" not in manual] == []

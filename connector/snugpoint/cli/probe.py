@@ -7,6 +7,7 @@ import typer
 
 from snugpoint.cli.terminal import complain
 from snugpoint.errors import InputError
+from snugpoint.openprotocol.errors import UNKNOWN_MID
 from snugpoint.probe import advice
 from snugpoint.probe.client import Client
 from snugpoint.probe.sample import watch_one
@@ -14,7 +15,6 @@ from snugpoint.probe.survey import Survey, survey
 from snugpoint.probe.trial import try_actions
 from snugpoint.text import printable
 
-_UNKNOWN_MID = 99
 _TRY_HELP = (
     "Also lock the tool and show a text, then undo both. Undoing lifts any lock that Open Protocol has set, "
     "so use it only on a station that is out of production."
@@ -66,7 +66,7 @@ def _try(client: Client, found: Survey) -> list[str]:
     unsupported: list[str] = [*habits.unsupported_actions]
     for name, answer in try_actions(client, habits):
         _note(f"action {name}", f"no ({answer.problem})" if answer.problem else "accepted")
-        if answer.error_code == _UNKNOWN_MID:
+        if answer.error_code == UNKNOWN_MID:
             unsupported.append(name)
     return unsupported
 

@@ -9,6 +9,10 @@ class LocalProtocolError(Exception):
     """This end was about to send something that the protocol does not allow."""
 
 
+NOT_FOUND = 15
+UNKNOWN_MID = 99
+BUSY = (16, 35, 96)
+
 # Only the codes that can answer a message that is implemented here.
 _REFUSALS = {
     0: "no error",

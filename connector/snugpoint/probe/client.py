@@ -8,14 +8,13 @@ from typing import NamedTuple
 
 from snugpoint.errors import InputError
 from snugpoint.openprotocol import requests
-from snugpoint.openprotocol.errors import RemoteProtocolError, error_text
+from snugpoint.openprotocol.errors import BUSY, RemoteProtocolError, error_text
 from snugpoint.openprotocol.framing import Frame
 from snugpoint.openprotocol.negotiation import START_REVISIONS
 from snugpoint.openprotocol.requests import Request
 from snugpoint.openprotocol.session import Reply, Session
 
 _KEEP_ALIVE_S = 5.0
-_BUSY = (16, 35, 96)
 _PAUSE_BEFORE_CALLING_AGAIN_S = 0.2
 _MOST_PUSHES = 1000
 
@@ -57,7 +56,7 @@ class Client:
             if answer.frame and not answer.problem:
                 self._start_revisions = (revision,)
                 return answer.frame
-            if answer.error_code in _BUSY:
+            if answer.error_code in BUSY:
                 self._hang_up()
                 raise ProbeError(
                     f"{self.host}:{self.port} has no connection free ({answer.problem}); "

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 from snugpoint.openprotocol import requests
+from snugpoint.openprotocol.errors import NOT_FOUND, UNKNOWN_MID
 from snugpoint.openprotocol.fields import Fields
 from snugpoint.openprotocol.messages import decode
 from snugpoint.openprotocol.requests import Request
 from snugpoint.probe.client import Client
 
-_NO_SUCH_MID = (73, 99)
-_NOT_FOUND = 15
+_NO_SUCH_MID = (73, UNKNOWN_MID)
 
 
 @dataclass
@@ -51,7 +51,7 @@ def _support(client: Client, build: Callable[[int], Request], revisions: Iterabl
     for revision in revisions:
         answer = client.ask(request := build(revision))
         # "Not found" to a request for the latest result shows that it was understood.
-        if answer.problem and (request.mid, answer.error_code) != (64, _NOT_FOUND):
+        if answer.problem and (request.mid, answer.error_code) != (64, NOT_FOUND):
             support.problem = support.problem or answer.problem
             if answer.frame is None or answer.error_code in _NO_SUCH_MID:
                 break

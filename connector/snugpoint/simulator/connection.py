@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
-from snugpoint.openprotocol.errors import RemoteProtocolError
+from snugpoint.openprotocol.errors import NOT_FOUND, UNKNOWN_MID, RemoteProtocolError
 from snugpoint.openprotocol.fields import Fields
 from snugpoint.openprotocol.framing import Frame
 from snugpoint.openprotocol.layouts import name_of
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _RESULT, _ALARM, _TRACE, _OPERATION = 61, 71, 900, 1201
 _TRACE_PARTS = {"A": ("angle", "001"), "T": ("torque", "002")}
-_INVALID_DATA, _UNKNOWN_MID = 1, 99
+_INVALID_DATA = 1
 
 
 class _Refused(Exception):
@@ -123,7 +123,7 @@ class Connection:
             return
         try:
             if subject in habits.refusals or frame.mid not in self._handlers:
-                raise _Refused(habits.refusals.get(subject, _UNKNOWN_MID))
+                raise _Refused(habits.refusals.get(subject, UNKNOWN_MID))
             if None in fields.values() or "raw" in fields:
                 machine.note_fault(f"MID {frame.mid:04} ({name_of(frame.mid)}) has bad data: {frame.data[:80]!r}")
                 raise _Refused(_INVALID_DATA)
@@ -198,7 +198,8 @@ class Connection:
         elif machine.last_run and (mid == _OPERATION or (mid == _RESULT and habits.replay_last_result)):
             self._push_result(machine.last_run, [mid])
         elif mid == _OPERATION and habits.system == "mt_focus":
-            self.link.send(report(4, refused_mid=_OPERATION, error_code=15))  # in place of a result to replay
+            # In place of a result to replay.
+            self.link.send(report(4, refused_mid=self._named(frame), error_code=NOT_FOUND))
         if self.subscribed and not was_subscribed:
             machine.note_subscribed()
 
@@ -215,7 +216,7 @@ class Connection:
             raise _Refused(machine.habits.revision_error)
         run = machine.runs.get(fields["tightening_id"]) if fields["tightening_id"] else machine.last_run
         if run is None:
-            raise _Refused(15)
+            raise _Refused(NOT_FOUND)
         self.link.send(reports.result(65, frame.revision, run, machine.name, machine.habits))
 
     def _clear_alarm(self, frame: Frame, _: Fields) -> None:
