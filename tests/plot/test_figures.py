@@ -34,6 +34,7 @@ def test_the_opening_view_takes_in_marks_and_overlays():
     layout = figure(long_rundown(), checks, [("longer", long_rundown(end_deg=3100))])["layout"]
     assert layout["xaxis"]["range"][0] < 2500 < 3100 < layout["xaxis"]["range"][1]
     assert layout["yaxis"]["range"][1] > 200
+    assert layout["updatemenus"][0]["buttons"][0]["args"][0]["xaxis.range"][0] > 2800
 
 
 def test_every_kind_of_mark_is_drawn_where_it_was_put():

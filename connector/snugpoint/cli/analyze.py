@@ -62,21 +62,29 @@ def analyze(
     with closing(_judged(files, task, group)) as judged:
         for each in judged:
             verdicts[each.judgement["verdict"]] += 1
-            if as_json:
-                print_json({"source": each.source, **each.judgement})
-            else:
-                print(report_text(each.source, each.judgement, chosen))
+            try:
+                _print(each, chosen, as_json)
+            except BrokenPipeError:  # piped into `head`, which must not cost the page
+                if page is None:
+                    raise
             if page and each.found:
                 page.add(each.source, each.found.curve, each.judgement, chosen)
+    if page and verdicts:
+        page.write(unread=files.failed)
     if verdicts and not as_json:
         unlimited = "" if joints is loaded else "; with no joint given, no value was held to a limit"
         sys.stdout.flush()
         print(f"{tally(verdicts)}{unlimited}", file=sys.stderr)
-    if page and verdicts:
-        page.write(unread=files.failed)
     files.raise_if_any_failed()
     if verdicts["pass"] < verdicts.total():
         raise typer.Exit(1)
+
+
+def _print(judged: Judged, chosen: Plan, as_json: bool) -> None:
+    if as_json:
+        print_json({"source": judged.source, **judged.judgement})
+    else:
+        print(report_text(judged.source, judged.judgement, chosen))
 
 
 def _joint(config: Config | None, name: str | None) -> tuple[Config, str] | None:

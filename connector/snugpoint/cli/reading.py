@@ -11,6 +11,7 @@ def command(paths: PathsArgument, options: ReadOptions) -> None:
 import functools
 import inspect
 import re
+from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -95,8 +96,10 @@ def read_outcome(path: str, readers: Sequence[Reader], options: ReadOptions) -> 
         curves = error.curves if isinstance(error, PartlyRead) else []
         outcome.problem = str(error)
     several = len(curves) > 1 or outcome.problem
+    uses = Counter(found.label for found in curves)
     for number, found in enumerate(curves, 1):
-        outcome.items.append((f"{path}#{found.label or number}" if several else path, found))
+        label = found.label if found.label and uses[found.label] == 1 else f"{number} {found.label}".strip()
+        outcome.items.append((f"{path}#{label}" if several else path, found))
     return outcome
 
 

@@ -3,14 +3,14 @@
 import functools
 import html
 import itertools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from snugpoint.curves.curve import Curve, Samples
-from snugpoint.plot.view import FARTHEST, Range, ending, padded, thinned, torque_range
+from snugpoint.plot.view import FARTHEST, Range, ending, padded, places_of, thinned, torque_range
 from snugpoint.text import printable
 
 Json = dict[str, Any]
@@ -19,6 +19,7 @@ Mark = Mapping[str, Any]
 MOST_DRAWN = 4000
 _LONGEST_LABEL = 70
 _INK = "#1a1a1a"
+_SPAN_COLOUR = "#555555"
 # Okabe and Ito's colours, which colour-blind readers can tell apart. Shapes and dashes differ as well.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up", "x", "star")
@@ -30,51 +31,61 @@ def figure(curve: Curve, checks: Mapping[str, Mapping[str, Any]], overlays: Iter
     """`data`, `layout` and `config` for `Plotly.newPlot(element, figure)`.
 
     `checks` are a record's. `overlays` are other curves with their names, drawn on the same angle axis. The figure
-    opens on the final rise, with a button for the whole curve.
+    opens on the final rise, with a button for the whole curve; where a mark lies in the rundown,
+    the other way round.
     """
     marks = [mark for outcome in checks.values() for mark in outcome.get("marks", ())]
-    curves = [(name, _drawable(each)) for name, each in [("measured", curve), *overlays] if len(each)]
-    layout = _layout()
+    measured = _drawable(curve)
+    others = [(name, _drawable(each)) for name, each in overlays if len(each)]
+    curves = [each for each in [measured, *(each for _, each in others)] if len(each)]
     if not curves:
-        return {"data": [], "layout": layout, "config": _config()}
-    endings = [ending(curves[0][1], marks), *(ending(each, ()) for _, each in curves[1:])]
-    focus = [min(first for first, _ in endings), max(last for _, last in endings)]
-    series = [(each.angle_deg, each.torque_nm) for _, each in curves] + _series_of(marks)
-    whole = padded(min(float(x.min()) for x, _ in series), max(float(x.max()) for x, _ in series), 0.02)
-    if focus[1] - focus[0] > 0.85 * (whole[1] - whole[0]):
-        focus = whole
-    views = {"Final rise": focus, "Whole curve": whole}
-    ranges = {name: (angles, torque_range(series, angles)) for name, angles in views.items()}
-    layout["xaxis"]["range"], layout["yaxis"]["range"] = ranges["Final rise"]
-    if focus != whole:
-        layout["updatemenus"] = [_buttons(ranges)]
-
+        return {"data": [], "layout": _layout(), "config": _config()}
+    layout = _layout()
+    rise = _add_views(layout, curves, marks)
+    if spans := {mark["label"] for mark in marks if mark["kind"] == "span"}:
+        _add_span_rows(layout, len(spans))
     colours = itertools.cycle(_COLOURS)
+    traces = _marks(marks, colours, layout["xaxis"]["range"])
+    for number, (name, each) in enumerate(others):
+        dash = ("solid", *_DASHES)[number // len(_COLOURS) % (len(_DASHES) + 1)]
+        traces["curve"] += _overlay(name, each, rise, {"color": next(colours), "width": 1.3, "dash": dash}, number)
+    if len(measured):
+        traces["curve"].append(_curve("measured", measured, rise, {"color": _INK, "width": 1.6}) | {"legendrank": 1})
+    return {"data": [trace for layer in traces.values() for trace in layer], "layout": layout, "config": _config()}
+
+
+def _add_views(layout: Json, curves: Sequence[Curve], marks: Sequence[Mark]) -> Range:
+    """Sets the axes and their buttons, and returns the angles of the final rise."""
+    endings = [ending(curves[0], marks), *(ending(each, ()) for each in curves[1:])]
+    rise = [min(first for first, _ in endings), max(last for _, last in endings)]
+    series = [(each.angle_deg, each.torque_nm) for each in curves] + _series_of(marks)
+    whole = padded(min(float(x.min()) for x, _ in series), max(float(x.max()) for x, _ in series), 0.02)
+    ranges = {"Final rise": (rise, torque_range(series, rise)), "Whole curve": (whole, torque_range(series, whole))}
+    marked = (places_of(mark).min() for mark in marks if mark["kind"] in ("point", "span"))
+    all_in_sight = all(rise[0] <= place <= rise[1] for place in marked)
+    worth_a_button = rise[1] - rise[0] < 0.85 * (whole[1] - whole[0])
+    opening = "Final rise" if all_in_sight and worth_a_button else "Whole curve"
+    layout["xaxis"]["range"], layout["yaxis"]["range"] = ranges[opening]
+    if worth_a_button:
+        layout["updatemenus"] = [_buttons(ranges) | {"active": list(ranges).index(opening)}]
+    return rise
+
+
+def _marks(marks: Sequence[Mark], colours: Iterator[str], view: Range) -> dict[str, list[Json]]:
+    """The traces by layer, from the bottom. Marks of one name, such as each slip, share a look and a legend entry."""
+    layers: dict[str, list[Json]] = {kind: [] for kind in ("band", "curve", "line", "span", "point")}
     draw: dict[str, Callable[[Mark, str, int], Json]]
-    draw = {"point": _point, "line": _line, "span": functools.partial(_span, focus=focus), "band": _band}
-    under: list[Json] = []
-    over: list[Json] = []
-    seen = dict.fromkeys(("point", "line", "span", "band"), 0)
-    spans = list(dict.fromkeys(mark["label"] for mark in marks if mark["kind"] == "span"))
-    styles: dict[tuple[str, str], tuple[str, int]] = {}
+    draw = {"point": _point, "line": _line, "span": functools.partial(_span, view=view), "band": _band}
+    styles: dict[str, dict[str, tuple[str, int]]] = {kind: {} for kind in draw}
     for mark in marks:
         kind, name = mark["kind"], mark["label"]
-        first = (kind, name) not in styles  # marks of one name, such as each slip, share a look and a legend entry
+        first = name not in styles[kind]
         if first:
-            styles[kind, name] = next(colours), seen[kind]
-            seen[kind] += 1
-        trace = draw[kind](mark, *styles[kind, name])
-        trace |= {"name": label(name), "legendgroup": f"{kind} {styles[kind, name][1]}", "showlegend": first}
-        (under if kind == "band" else over).append(trace)
-    if spans:
-        _add_span_rows(layout, len(spans))
-    for number, (name, each) in enumerate(curves[1:] if len(curve) else curves):
-        dash = ("solid", *_DASHES)[number // len(_COLOURS) % (len(_DASHES) + 1)]
-        under.append(_curve(name, each, focus, {"color": next(colours), "width": 1.3, "dash": dash}))
-    if len(curve):
-        under.append(_curve(*curves[0], focus, {"color": _INK, "width": 1.6}) | {"legendrank": 1})
-    over.sort(key=lambda trace: trace["mode"] == "markers")
-    return {"data": under + over, "layout": layout, "config": _config()}
+            styles[kind][name] = _SPAN_COLOUR if kind == "span" else next(colours), len(styles[kind])
+        colour, number = styles[kind][name]
+        legend = {"name": label(name), "legendgroup": f"{kind} {number}", "showlegend": first and kind != "span"}
+        layers[kind].append(draw[kind](mark, colour, number) | legend)
+    return layers
 
 
 def _drawable(curve: Curve) -> Curve:
@@ -107,6 +118,16 @@ def _curve(name: str, curve: Curve, focus: Range, line: Json) -> Json:
     return trace | {"type": "scatter", "mode": "lines", "line": line, "hovertemplate": _HOVER}
 
 
+def _overlay(name: str, curve: Curve, focus: Range, line: Json, number: int) -> list[Json]:
+    """With a dot at its peak, because curves that lie on each other differ only in where they stop."""
+    peak = int(np.argmax(np.abs(curve.torque_nm)))
+    dot = _point(
+        {"angle_deg": float(curve.angle_deg[peak]), "torque_nm": float(curve.torque_nm[peak])}, line["color"], number
+    )
+    group = {"name": label(name), "legendgroup": f"overlay {number}"}
+    return [_curve(name, curve, focus, line) | group, dot | group | {"showlegend": False}]
+
+
 def _point(mark: Mark, colour: str, number: int) -> Json:
     symbol = _SYMBOLS[number % len(_SYMBOLS)]
     marker = {"color": colour, "symbol": symbol, "size": 12, "line": {"color": "white", "width": 1}}
@@ -119,13 +140,13 @@ def _line(mark: Mark, colour: str, number: int) -> Json:
     return {"x": mark["angle_deg"], "y": mark["torque_nm"], "mode": "lines", "line": line, "hovertemplate": _HOVER}
 
 
-def _span(mark: Mark, colour: str, number: int, focus: Range) -> Json:
+def _span(mark: Mark, colour: str, number: int, view: Range) -> Json:
     """A dimension line in a row of its own below the curve, because shaded spans would hide each other."""
     start, end = sorted((mark["from_deg"], mark["to_deg"]))
     text = f" {label(mark['label'])}: {end - start:.1f} deg "
-    # The words stand above a long span, and beside a short one on the side that has room.
-    long = end - start > 0.3 * (focus[1] - focus[0])
-    place = 1 if long else 0 if start - focus[0] > focus[1] - end else 2
+    # The words of a short span run from one of its ends to the side that has room.
+    long = end - start > 0.3 * (view[1] - view[0])
+    place = 1 if long else 2 if start - view[0] > view[1] - end else 0
     return {
         "x": [start, start / 2 + end / 2, end],
         "y": [-number] * 3,
@@ -134,7 +155,7 @@ def _span(mark: Mark, colour: str, number: int, focus: Range) -> Json:
         "line": {"color": colour, "width": 2},
         "marker": {"symbol": "line-ns-open", "size": 10, "opacity": [1, 0, 1], "color": colour, "line": {"width": 2}},
         "text": [text if each == place else "" for each in range(3)],
-        "textposition": ["middle left", "top center", "middle right"],
+        "textposition": ["top right", "top center", "top left"],
         "hovertemplate": "%{x:.2f} deg",
     }
 

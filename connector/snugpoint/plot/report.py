@@ -40,7 +40,8 @@ def _reading(name: str, value: float | bool | str | None, limit: Limit | None) -
         allowed = f"{limit.min:.12g} to {limit.max:.12g}"
     else:
         allowed = f"at most {limit.max:.12g}" if limit.min is None else f"at least {limit.min:.12g}"
-    return Reading(label, text, allowed, limit.breach(name, value) is not None)
+    verdict, _ = limit.breach(name, value) or ("pass", "")
+    return Reading(label, text, f"not {allowed}" if verdict == "fail" else allowed, verdict != "pass")
 
 
 def report_text(source: str, judgement: Judgement, plan: Plan) -> str:
@@ -51,7 +52,7 @@ def report_text(source: str, judgement: Judgement, plan: Plan) -> str:
         lines.append(f"  {check}: {outcome['verdict']}" + ("" if told else f", {outcome['reason']}"))
         width = max((len(row.label) for row in rows), default=0)
         for row in rows:
-            limit = f"  ({'not ' if row.breached else ''}{row.limit})" if row.limit else ""
+            limit = f"  ({row.limit})" if row.limit else ""
             lines.append(f"    {row.label:<{width}}  {row.value}{limit}")
     return "".join(f"{printable(line)}\n" for line in lines)
 

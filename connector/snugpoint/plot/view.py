@@ -12,31 +12,30 @@ Range = list[float]
 
 FARTHEST = 1e12
 """Nothing is drawn beyond this, so that the sums for the axes cannot overflow."""
-_LEAST_REACH_DEG = 50
+_NEAR_DEG = 50
 
 
 def ending(curve: Curve, marks: Sequence[Mapping[str, Any]]) -> Range:
-    """The angles from a little before the final rise to the end, widened to take in the points and spans."""
-    angle, torque = curve.angle_deg, _up_to_peak(curve)
-    peak, level = len(torque) - 1, _rundown_nm(curve)
-    rise = angle[np.flatnonzero(torque <= level + 0.15 * (torque[peak] - level))[-1] :]
-    places = [angle[peak:].min(), angle[peak:].max()]
-    for mark in marks:
-        if mark["kind"] == "point":
-            places.append(mark["angle_deg"])
-        elif mark["kind"] == "span":
-            places += [mark["from_deg"], mark["to_deg"]]
-    places = np.clip(places, -FARTHEST, FARTHEST).tolist()
-    # A long, gentle climb must not squeeze the marked part into a corner.
-    reach = max(1.5 * (max(places) - min(places)), _LEAST_REACH_DEG) if len(places) > 2 else np.inf
-    first = float(min(*places, max(rise.min(), min(places) - reach)))
-    last = float(max(*places, min(rise.max(), max(places) + reach)))
-    lead_in = 0.35 * (last - first)
-    if angle[peak] >= angle[0]:
-        first = min(first, max(first - lead_in, float(angle.min())))
-    else:
-        last = max(last, min(last + lead_in, float(angle.max())))
-    return padded(first, last, 0.04)
+    """The angles from a little before the final rise to the end, with the marks that belong to it."""
+    torque, level = _up_to_peak(curve), _rundown_nm(curve)
+    peak = len(torque) - 1
+    hand = 1 if curve.angle_deg[peak] >= curve.angle_deg[0] else -1  # a left-hand curve is mirrored while we look
+    angle = hand * curve.angle_deg
+    foot = float(angle[np.flatnonzero(torque <= level + 0.15 * (torque[peak] - level))[-1] :].min())
+    extents = [(mark["kind"], places.min(), places.max()) for mark in marks if len(places := hand * places_of(mark))]
+    near = [first for kind, first, last in extents if kind in ("point", "span") and last >= foot - _NEAR_DEG]
+    end = max([angle[peak:].max(), *(last for kind, _, last in extents if kind != "band")])
+    if near:  # a long, gentle climb must not squeeze the marked part into a corner
+        marked = min(*near, angle[peak])
+        foot = min(marked, max(foot, marked - max(1.5 * (end - marked), _NEAR_DEG)))
+    start = min(foot, max(foot - 0.35 * (end - foot), angle.min()))
+    return sorted(hand * each for each in padded(float(start), float(end), 0.04))
+
+
+def places_of(mark: Mapping[str, Any]) -> Samples:
+    """The angles at which it is drawn."""
+    places = [mark["from_deg"], mark["to_deg"]] if mark["kind"] == "span" else mark["angle_deg"]
+    return np.array(places, dtype=np.float64, ndmin=1).clip(-FARTHEST, FARTHEST)
 
 
 def aligned(curve: Curve, reference: Curve) -> Curve:

@@ -34,6 +34,7 @@ def test_each_curve_gets_its_own_result_whatever_the_ids(result_ids, trace_ids):
     results = result_frame(result_ids[0]) + result_frame(result_ids[1], time=LATER, ok=False)
     found = read(results + trace_frames(trace_ids[0]) + trace_frames(trace_ids[1], time=LATER))
     assert [each.result.ok for each in found] == [True, False]
+    assert [each.label for each in found] == [f"tightening {number}" for number in result_ids]
 
 
 def test_traces_of_two_tightenings_with_one_id_are_not_paired():

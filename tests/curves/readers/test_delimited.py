@@ -34,6 +34,7 @@ USUAL = {
     "motor beside sensor": table("Drehmoment Motor,Winkel Motor,Drehmoment Sensor,Winkel Sensor", "9,9,{t},{a}"),
     "symbols": table("φ [°],M [Nm]"),
     "summary below": table("n,angle,torque", "{n},{a},{t}") + "Max,1030.5,32.75\n",
+    "ruled off": table() + "---,---\n",
     "notes below": table() + "\nSamples,8\nEnd of data\n",
     "picked points above": "PICKS\nYield;Torque1(Nm);Angle 1(Deg)\n1;20;1018\n\n" + table("Angle 1;Torque1", "{a};{t}"),
     "headings on each page": table().replace("750.25", "angle,torque\n750.25"),
@@ -146,7 +147,7 @@ def test_columns_by_number_keep_the_units_of_their_headings():
 
 
 @pytest.mark.parametrize(
-    "cell", ["", "NaN", "inf", "n/a", "#DIV/0!", "about 3", "1_0", "1e999", "9.9E37", "10²", "3 Nm"]
+    "cell", ["", "NaN", "inf", "n/a", "#DIV/0!", "about 3", "1_0", "1-2", "1e999", "9.9E37", "10²", "3 Nm"]
 )
 @pytest.mark.parametrize(("good", "row"), [(",0.0\n", 2), (",1.5\n", 5), (",32.75\n", 9)])
 def test_a_bad_cell_is_named_and_never_skipped(cell, good, row):

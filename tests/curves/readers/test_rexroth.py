@@ -55,6 +55,12 @@ def test_channels_keep_their_own_verdicts_and_share_the_part():
     assert said == [("channel 1", 1, True, "VIN9"), ("channel 2", 2, False, "VIN9")]
 
 
+def test_a_code_page_that_uses_the_byte_of_a_backslash():
+    run = rexroth_run() | {"id code": "締付表示の結果と能力ソフト"}
+    (found,) = read(json.dumps(run, ensure_ascii=False).encode("cp932"), encoding="cp932")
+    assert found.result.part_id == run["id code"]
+
+
 def test_a_list_of_runs():
     assert [each.label for each in read(json.dumps([rexroth_run()] * 2))] == ["run 1", "run 2"]
 
@@ -64,6 +70,11 @@ def test_a_bad_line_of_a_log_costs_that_line_alone():
     with pytest.raises(PartlyRead, match="not valid JSON") as raised:
         read(f"{line[40:]}\n{line}\n{line[:200]}\n\n{line}\n")
     assert [each.label for each in raised.value.curves] == ["line 2", "line 5"]
+
+
+def test_a_flood_of_bad_lines_is_given_up_on():
+    with pytest.raises(PartlyRead, match="995 more; the rest was not read"):
+        read(json.dumps(rexroth_run()) + "\n1" * 100_000)
 
 
 @pytest.mark.parametrize(

@@ -53,6 +53,37 @@ def test_one_far_cell_is_refused_before_memory_is_set_aside():
         read(saved.getvalue())
 
 
+def edited(part, old, new):
+    with (
+        zipfile.ZipFile(io.BytesIO(workbook(Data=sheet_rows()))) as sound,
+        zipfile.ZipFile(saved := io.BytesIO(), "w") as archive,
+    ):
+        for name in sound.namelist():
+            archive.writestr(name, sound.read(name).replace(old, new) if part in name else sound.read(name))
+    return saved.getvalue()
+
+
+@pytest.mark.parametrize(
+    "cells", [b"<c/>" * 100 + b"<c><v>1</v></c>", b"<c" + b" " * 300 + b'r="CV900000"><v>1</v></c>'], ids=["no", "late"]
+)
+def test_a_far_cell_with_no_reference_or_a_late_one(cells):
+    with pytest.raises(CurveFileError, match="cells from A1"):
+        read(edited("sheet1", b"</sheetData>", b'<row r="900000">' + cells + b"</row></sheetData>"))
+
+
+def test_far_cells_that_are_only_formatted_do_no_harm():
+    row = b'<row r="1000000"><c r="XFD1000000" s="0"/></row>'
+    assert_is_the_curve(read(edited("sheet1", b"</sheetData>", row + b"</sheetData>")))
+
+
+def test_one_long_text_shown_in_many_cells():
+    saved = io.BytesIO(edited("sheet1", b"</sheetData>", b'<row><c t="s"><v>0</v></c></row>' * 6000 + b"</sheetData>"))
+    with zipfile.ZipFile(saved, "a") as archive:
+        archive.writestr("xl/sharedStrings1.xml", b"<sst><si><t>" + b"x" * 100_000 + b"</t></si></sst>")
+    with pytest.raises(CurveFileError, match="characters of text"):
+        read(saved.getvalue())
+
+
 def with_padding(size):
     saved = io.BytesIO(workbook(Data=sheet_rows()))
     with zipfile.ZipFile(saved, "a", zipfile.ZIP_DEFLATED) as archive:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from snugpoint.curves.readers.headings import candidates
 from snugpoint.curves.readers.limits import MOST_CURVES, refuse_over
-from snugpoint.curves.readers.numbers import is_number, plain, shown
+from snugpoint.curves.readers.numbers import is_number, look_plain, shown
 from snugpoint.curves.readers.reader import ReadOptions
 from snugpoint.errors import CurveFileError
 
@@ -45,7 +45,10 @@ def cell(row: Row, column: int) -> str:
 
 
 def column(rows: Sequence[Row], place: int) -> list[str]:
-    return [row[place] if place < len(row) else "" for row in rows]
+    try:
+        return [row[place] for row in rows]
+    except IndexError:
+        return [cell(row, place) for row in rows]
 
 
 def is_summary(row: Row) -> bool:
@@ -114,7 +117,7 @@ def _by_numbers(rows: Sequence[Row], index: int, options: ReadOptions) -> Block 
 
 def _plain_to_the_end(rows: Sequence[Row], block: Block) -> bool:
     """Spares the usual file a look at each row."""
-    return all(plain(column(rows, place)) is not None for place in {0, block.angle[0], block.torque[0]})
+    return all(look_plain(column(rows, place)) for place in {0, block.angle[0], block.torque[0]})
 
 
 def _no_samples(rows: Sequence[Row], blocks: list[Block], options: ReadOptions) -> CurveFileError:

@@ -27,7 +27,6 @@ _HEADER = re.compile(rb"(?<![\d.,])\d{8}[\d ]{3}")
 _PACKET_CAPTURES = tuple(map(bytes.fromhex, ("d4c3b2a1", "a1b2c3d4", "4d3cb2a1", "0a0d0d0a1c", "0a0d0d0a00")))
 _HEAD = 100_000
 _TRACES_APART_S = 2
-_MOST_FAULTS = 1000
 
 
 class _Traces(NamedTuple):
@@ -56,8 +55,8 @@ def read(content: bytes, options: ReadOptions) -> Iterator[FileCurve]:
     frames = _frames(wire_bytes(decoded(content, None).encode() if is_wide(content) else content), problems)
     results = _Results(frames)
     for head, raw in _paired([frame for frame in frames if frame.mid == 900], problems):
-        label = _name(head.result_id, head.spindle)
         result = results.take(head)
+        label = _name(result.tightening_id, result.spindle) if result else _name(head.result_id, head.spindle)
         try:
             if len(raw) < 2:
                 raise ValueError(f"the {'torque' if 'angle' in raw else 'angle'} trace is missing")
@@ -78,8 +77,6 @@ def _frames(capture: bytes, problems: Problems) -> list[Frame]:
     for offset, found in read_capture(capture):
         if isinstance(found, Damage):
             problems.add(f"byte {offset} of the frames: {found.reason}")
-            if len(problems) >= _MOST_FAULTS:
-                raise CurveFileError(f"damaged in {_MOST_FAULTS} places or more; `snugpoint decode` shows them")
         elif found.mid in (61, 65, 900, 1201, 1202):
             frames.setdefault((found.mid, found.data), found)
     return list(frames.values())

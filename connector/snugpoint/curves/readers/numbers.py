@@ -45,12 +45,15 @@ def _tidy(cell: str) -> str:
     return cell.strip()
 
 
-def plain(cells: Sequence[str]) -> Samples | None:
-    """The quick way, for cells that are all bare numbers with decimal points."""
-    if "".join(cells).translate(_PLAIN):
-        return None
+def look_plain(cells: Sequence[str]) -> bool:
+    """Whether all seem to be bare numbers with decimal points, which can be read without a look at each."""
+    joined = ";".join(cells) + ";"
+    return all(cells) and len(joined.translate(_PLAIN)) == len(cells) and "-;" not in joined
+
+
+def _plain(cells: Sequence[str]) -> Samples | None:
     try:
-        return np.array(cells, dtype=np.float64)
+        return np.array(cells, dtype=np.float64) if look_plain(cells) else None
     except ValueError:
         return None
 
@@ -73,7 +76,7 @@ def decimal_mark(cells: Iterable[str], usual: str | None) -> str:
 
 
 def parsed(cells: Sequence[str], mark: str) -> Samples:
-    samples = plain(cells) if mark == "point" else None
+    samples = _plain(cells) if mark == "point" else None
     if samples is None:
         tidy = [_tidy(cell) for cell in cells]
         for place, cell in enumerate(tidy):

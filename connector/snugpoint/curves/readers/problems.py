@@ -3,6 +3,7 @@
 from snugpoint.errors import CurveFileError
 
 _MOST_NAMED = 5
+_MOST_PROBLEMS = 1000
 
 
 class Problems:
@@ -18,6 +19,8 @@ class Problems:
     def add(self, *problems: str) -> None:
         self._count += len(problems)
         self._named = [*self._named, *problems][:_MOST_NAMED]
+        if self._count >= _MOST_PROBLEMS:
+            self.raise_if_any("; the rest was not read")
 
     def raise_if_any(self, hint: str = "") -> None:
         if self._count:

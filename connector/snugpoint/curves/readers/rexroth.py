@@ -22,7 +22,6 @@ from snugpoint.result import Result
 Json = Mapping[str, Any]
 
 _STEPS = "tightening steps"
-_MOST_FAULTS = 100
 _BLANKS = re.compile(r"\s*")
 
 
@@ -52,7 +51,7 @@ def read(content: bytes, options: ReadOptions) -> Iterator[FileCurve]:
 
 def _documents(text: str, problems: Problems) -> Iterator[tuple[str, Any]]:
     """Each JSON value, with its line if there are several."""
-    decoder, faults = json.JSONDecoder(), 0
+    decoder = json.JSONDecoder()
     line, counted, place = 1, 0, _after_blanks(text, 0)
     while place < len(text):
         line, counted = line + text.count("\n", counted, place), place
@@ -67,9 +66,6 @@ def _documents(text: str, problems: Problems) -> Iterator[tuple[str, Any]]:
             end = text.find("\n{", place) + 1
             if not end:
                 return
-            faults += 1
-            if faults >= _MOST_FAULTS:
-                problems.raise_if_any(f"; nothing was read after line {line}")
         place = end
 
 
