@@ -8,12 +8,12 @@ from snugpoint.errors import InputError
 from tests.joints.support import command
 
 
-@pytest.mark.parametrize("flags", [[], ["-p", "no:twisted"]], ids=["with pytest-twisted", "without"])
-def test_the_new_package_passes_its_own_tests(tmp_path, flags):
+def test_the_new_package_passes_its_own_tests(tmp_path):
     command("new-plugin", "peak-torque", "--in", tmp_path)
     folder = tmp_path / "peak-torque"
     project = tomllib.loads((folder / "pyproject.toml").read_text())["project"]
     assert project["entry-points"] == {"snugpoint": {"peak_torque": "snugpoint_peak_torque"}}
+    flags = ["-p", "no:twisted"]  # the tutorial's test runs the same fixture with pytest-twisted
     ran = subprocess.run([sys.executable, "-m", "pytest", "-q", *flags], cwd=folder, capture_output=True, text=True)
     assert ran.returncode == 0, ran.stdout + ran.stderr
     assert "4 passed" in ran.stdout

@@ -6,6 +6,8 @@ import pytest
 from snugpoint import Curve
 from snugpoint.testing import run_check, tightening
 
+pytest_plugins = ["snugpoint.testing.fixtures"]
+
 LIMITS = {"slips": {"max": 2}}
 
 
