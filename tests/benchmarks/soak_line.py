@@ -25,6 +25,7 @@ KINDS = [
     (("hangs_up_after_refusing", "odd_fields"), 1, ""),
 ]
 _CHANCES = {"bad": 0.08, "nok": 0.02, "no_trace": 0.005, "drop": 0.01, "resend": 0.03, "hurry": 0.1}
+FAULTS = ("high_friction", "yield", "stripped")
 _ORDERS = ["".join(order) for order in itertools.permutations("RAT")]
 _MOST_OFFLINE = 3
 _PATIENCE_S = 10
@@ -40,8 +41,7 @@ class Bolts:
 
     def __init__(self, rng):
         self.good = [Recording(physics.tightening(rng).curve) for _ in range(30)]
-        faults = ("high_friction", "yield", "stripped") * 5
-        self.bad = [Recording(physics.tightening(rng, fault=fault).curve) for fault in faults]
+        self.bad = [Recording(physics.tightening(rng, fault=fault).curve) for fault in FAULTS * 5]
 
 
 class SoakStation:

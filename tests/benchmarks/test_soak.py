@@ -4,6 +4,7 @@ import pytest
 from pytest_twisted import ensureDeferred
 
 from snugpoint.simulator.link import Push
+from tests.benchmarks import soak_line
 from tests.benchmarks.soak import CHECKS, soak
 from tests.benchmarks.soak_audit import Findings, Made, audit
 
@@ -18,8 +19,9 @@ async def test_nothing_is_lost_doubled_or_wrongly_passed(tmp_path):
 
 
 @ensureDeferred
-async def test_a_service_with_lax_limits_is_caught(tmp_path):
-    lax = CHECKS.replace("min = 42, max = 58", "min = 1").replace("elastic", "either")
+async def test_a_service_with_lax_limits_is_caught(tmp_path, monkeypatch):
+    monkeypatch.setattr(soak_line, "FAULTS", ("high_friction",))  # the others fail under any limits
+    lax = CHECKS.replace("min = 42, max = 58", "min = 1")
     findings = (await soak(tmp_path, tightenings=60, controllers=6, kills=0, seed=1, trouble=3, checks=lax)).findings()
     assert any("recorded as a pass" in line for line in findings.wrongly_passed)
     assert any("a pass signal stood for it" in line for line in findings.wrongly_passed)
