@@ -113,6 +113,12 @@ def test_a_large_body_is_refused_before_it_has_arrived(line, server, rest):
     assert server.get("/healthz").status == 200
 
 
+def test_an_address_that_is_not_text_is_refused_quietly(line, capfd):
+    with Server(line.folder) as server:
+        assert (server.get("/%ff").status, server.get("/", {"Host": b"\xff"}).status) == (400, 400)
+    assert capfd.readouterr().err == ""
+
+
 def test_tls(line, make_certificate):
     line.reject()
     certificate, key = make_certificate("own")

@@ -4,6 +4,7 @@
 # mypy: allow-untyped-calls
 
 from typing import Any
+from urllib.parse import unquote_to_bytes
 
 from OpenSSL import SSL
 from twisted.internet.interfaces import IAddress
@@ -14,7 +15,7 @@ from twisted.web.server import Request, Site
 
 from snugpoint.config.web import WebConfig
 
-MOST_BODY_BYTES = 16_384
+_MOST_BODY_BYTES = 16_384
 _MOST_CONNECTIONS = 400  # select() on Windows takes 512
 _IDLE_S = 30
 # Plotly makes empty style elements and fills them through the CSS object model. This is the hash of nothing.
@@ -49,7 +50,7 @@ class _BoundedRequest(Request):
 
     def gotLength(self, length: int | None) -> None:
         super().gotLength(0)  # a buffer in memory
-        if length is not None and length > MOST_BODY_BYTES:
+        if length is not None and length > _MOST_BODY_BYTES:
             self._count(length)
 
     def handleContentChunk(self, data: bytes) -> None:
@@ -57,21 +58,28 @@ class _BoundedRequest(Request):
             super().handleContentChunk(data)
 
     def requestReceived(self, command: bytes, path: bytes, version: bytes) -> None:
-        if self._body_bytes <= MOST_BODY_BYTES:
+        if self._body_bytes <= _MOST_BODY_BYTES:
             super().requestReceived(command, path, version)
 
     def process(self) -> None:
         for name, value in _HEADERS.items():
             self.setHeader(name, value)
-        super().process()
+        try:
+            unquote_to_bytes(self.path).decode()
+            (self.getHeader(b"host") or b"").decode("ascii")
+        except UnicodeDecodeError:  # klein would log a traceback for each
+            self.setResponseCode(400)
+            self.finish()
+        else:
+            super().process()
 
     def _count(self, more_bytes: int) -> bool:
         """Whether the body is still within bounds. Refuses the request when it first is not."""
         before, self._body_bytes = self._body_bytes, self._body_bytes + more_bytes
-        if before <= MOST_BODY_BYTES < self._body_bytes:
+        if before <= _MOST_BODY_BYTES < self._body_bytes:
             self.channel.write(b"HTTP/1.1 413 Content Too Large\r\nContent-Length: 0\r\nConnection: close\r\n\r\n")
             self.channel.loseConnection()
-        return self._body_bytes <= MOST_BODY_BYTES
+        return self._body_bytes <= _MOST_BODY_BYTES
 
 
 class _Crowd(WrappingFactory):
