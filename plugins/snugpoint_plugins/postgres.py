@@ -47,7 +47,7 @@ _INSERT = """
     ON CONFLICT DO NOTHING
 """
 # An escaped backslash is matched too, so that a "u0000" after it is left alone.
-_UNSTORABLE = re.compile(r"(\\\\)|\\u0000|[\ud800-\udfff]")
+_NUL = re.compile(r"\\(?:(\\)|u0000)")
 
 
 class PostgresSettings(Settings):
@@ -116,7 +116,9 @@ class PostgresSink:
 
     def send(self, records: Sequence[Record]) -> None:
         text = json.dumps([{"service": self._service, **record} for record in records], ensure_ascii=False)
-        self._connection.execute(_INSERT, [_UNSTORABLE.sub(lambda found: found[1] or "\ufffd", text)])
+        # PostgreSQL refuses NULs and lone surrogates, and one would stop the feed for good.
+        text = _NUL.sub(lambda found: found[0] if found[1] else "\ufffd", text).encode(errors="replace").decode()
+        self._connection.execute(_INSERT, [text])
 
     def close(self) -> None:
         self._connection.close()

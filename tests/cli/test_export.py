@@ -104,6 +104,13 @@ def test_aqdef_reads_back_with_the_limits_that_judged_each_value(database, expor
     assert times == [datetime.fromtimestamp(NOON), datetime.fromtimestamp(NOON + 60)]
 
 
+def test_each_spindle_is_a_part_of_its_own(database, export):
+    for spindle in (1, 2, 1):
+        add(database, spindle=spindle)
+    parts = read_dfq_file(export("out.dfq")).get_parts()
+    assert [part.get_data("K1002") for part in parts] == ["spindle 1, flange", "spindle 2, flange"]
+
+
 def test_text_cannot_forge_aqdef_fields(database, export):
     add(database, part_id="A\r\nK0001/1 999\x0f\x14", joint="Tür" * 20)
     path = export("out.dfq")

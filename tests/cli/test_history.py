@@ -81,7 +81,7 @@ def test_events(history):
         ("--verdict failed", "did you mean fail?"),
         ("--since monday", "--since: 'monday' is not a time"),
         ("--since 1h --until 2h", "is not before --until"),
-        ("--record 99", "there is no record 99"),
+        ("--record " + "9" * 30, "there is no record 999"),
         ("--events --joint flange", "events have no part, joint or verdict"),
     ],
 )

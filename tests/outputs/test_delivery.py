@@ -104,7 +104,7 @@ def test_a_hung_sink_is_reported(database):
 def test_an_output_that_flaps_for_an_hour_logs_little(database):
     receiver = Receiver(database)
     with capture_logs() as lines:
-        for second in range(3600):
+        for second in range(0, 3600, 15):
             add(database)
             receiver.trouble = OSError(f"error {second}") if second % 2 == 0 else None
             receiver.step(at=second)

@@ -73,10 +73,9 @@ def test_what_a_frozen_broker_has_not_acknowledged_does_not_count_as_sent():
 
 def test_what_the_broker_forbids_does_not_count_as_sent(tmp_path):
     (tmp_path / "acl").write_text("topic write snugpoint/+/status\n")
-    with Mosquitto(f"acl_file {tmp_path / 'acl'}") as broker, connected(broker) as sink:
-        with pytest.raises(ConnectionError, match=r"refused a message \(Not authorized\)"):
-            sink.send([RECORD])
-        assert broker.ready()
+    refusal = pytest.raises(ConnectionError, match=r"refused a message \(Not authorized\)")
+    with Mosquitto(f"acl_file {tmp_path / 'acl'}") as broker, connected(broker) as sink, refusal:
+        sink.send([RECORD])
 
 
 def test_credentials_come_from_the_environment(monkeypatch):

@@ -15,7 +15,6 @@ from snugpoint.cli.terminal import ConfigArgument, JsonFlag, complain, print_jso
 from snugpoint.config.load import load_config
 from snugpoint.errors import InputError
 from snugpoint.store.records import Filter, logged_events, provenance, record, record_ids, records
-from snugpoint.store.spans import LARGEST_ID
 from snugpoint.store.times import local_time
 from snugpoint.text import printable
 from snugpoint.units import describe
@@ -36,12 +35,12 @@ def history(
     until: filters.UntilFlag = None,
     last: Annotated[
         int | None,
-        typer.Option(min=1, max=LARGEST_ID, metavar="N", help=f"Only the last N. [default: {_SCREENFUL}; --json: all]"),
+        typer.Option(min=1, max=10**9, metavar="N", help=f"Only the last N. [default: {_SCREENFUL}; --json: all]"),
     ] = None,
     everything: Annotated[bool, typer.Option("--all", help="Every match.")] = False,
     record_id: Annotated[
         int | None,
-        typer.Option("--record", min=1, max=LARGEST_ID, metavar="ID", help="One record with its frames and settings."),
+        typer.Option("--record", min=1, metavar="ID", help="One record with its frames and settings."),
     ] = None,
     events: Annotated[bool, typer.Option("--events", help="Alarms, gaps, locks, releases and reloads.")] = False,
     as_json: JsonFlag = False,

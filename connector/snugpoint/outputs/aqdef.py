@@ -24,13 +24,14 @@ class _Part:
     number: int
     joint: str
     controller: str
+    spindle: int | None
     provenance: str | None
     characteristics: dict[str, None] = field(default_factory=dict)
 
 
 def write_aqdef(records: Iterable[Record], file: TextIO, provenance: Callable[[str], Mapping[str, Any] | None]) -> int:
     """Returns the number of records written, which are the tightenings that have a number to show."""
-    parts: dict[tuple[str, str, str | None], _Part] = {}
+    parts: dict[tuple[str, str, int | None, str | None], _Part] = {}
     count, plain = 0, True
     # The values are grouped by part on disk. With no name, SQLite makes a file that it removes itself.
     with closing(sqlite3.connect("")) as spool:
@@ -38,7 +39,7 @@ def write_aqdef(records: Iterable[Record], file: TextIO, provenance: Callable[[s
         for record in records:
             if record["kind"] != "tightening" or not (values := _numbers(record)):
                 continue
-            key = record["joint"] or "no joint", record["controller"], record["provenance"]
+            key = record["joint"] or "no joint", record["controller"], record["spindle"], record["provenance"]
             part = parts.setdefault(key, _Part(len(parts) + 1, *key))
             part.characteristics |= dict.fromkeys(values)
             shared = _shared_fields(record)
@@ -75,7 +76,8 @@ def _shared_fields(record: Record) -> dict[str, str]:
 
 
 def _description(part: _Part, indexes: Mapping[str, int], judged_by: Mapping[str, Any]) -> Iterator[str]:
-    fields = {"K1001": part.joint, "K1002": part.joint, "K1004": part.provenance, "K1082": part.controller}
+    title = part.joint if part.spindle is None else f"spindle {part.spindle}, {part.joint}"
+    fields = {"K1001": part.joint, "K1002": title, "K1004": part.provenance, "K1082": part.controller}
     yield from _lines(part.number, fields)
     for number, (name, index) in enumerate(indexes.items(), 1):
         check, _, value = name.partition(".")
