@@ -77,7 +77,10 @@ class Check:
     values: Mapping[str, str]
     """Every value that it may give, with a line of help. A name ends in its unit: `_nm`, `_deg`, `_kn`."""
     settings: type[Settings] = Settings
-    validate: Callable[[Joint, Any], None] | None = None
-    """Called at start-up. Raises ValueError where the settings do not suit the joint."""
+    validate: Callable[[Joint, Any], Mapping[str, str] | None] | None = None
+    """Called at start-up. Raises ValueError where the settings do not suit the joint.
+
+    It may return the values that it can then never give, each with the fix. A limit on one is a config error.
+    """
     learn: Callable[[Sequence[PreparedCurve], float], Learned] | None = None
     """Makes a model from good curves, for a false-reject rate between 0 and 1. Raises ValueError if it cannot."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from snugpoint.analysis.check import Peer
 from snugpoint.analysis.judge import Judgement, Plan, judge, undecided
-from snugpoint.curves.curve import Curve
+from snugpoint.curves.curve import Curve, Samples
 from snugpoint.result import Result
 from snugpoint.units import number
 
@@ -14,6 +14,7 @@ from snugpoint.units import number
 _HONEST_RATIO = 1.3
 _MOST_SWEEPS = 10
 _LAST_SHARE = 0.1
+_CREEP_DEG = 1.0  # the angle can creep on while the tool lets go
 
 
 def judge_reported(
@@ -55,15 +56,15 @@ def _contradiction(curve: Curve, result: Result) -> str | None:
         return None
     angle, torque = curve.angle_deg, np.abs(curve.torque_nm)
     travel = np.abs(angle - angle[0])
-    end, top = int(travel.argmax()), int(torque.argmax())
+    turned, top = float(travel.max()), int(torque.argmax())
     # Swapped bytes can leave the peak about right, but they turn the angle into noise.
-    if np.abs(angle[1:] - angle[:-1]).sum() > _MOST_SWEEPS * travel[end] > 0 and _is_noise(curve):
+    if np.abs(angle[1:] - angle[:-1]).sum() > _MOST_SWEEPS * turned > 0 and _is_noise(curve):
         return "the angle trace is noise: check the controller's byte_order or profile"
     if result.torque_nm is None:
         return None
     peak, reported = float(torque[top]), abs(result.torque_nm)
     if reported <= peak * _HONEST_RATIO and (
-        peak <= reported * _HONEST_RATIO or _least_honest(travel, torque, top, end) <= reported * _HONEST_RATIO
+        peak <= reported * _HONEST_RATIO or _least_honest(travel, torque, top) <= reported * _HONEST_RATIO
     ):
         return None
     hint = "check the torque unit, byte_order and pair_by" if reported else "the controller may lack a licence"
@@ -75,8 +76,9 @@ def _is_noise(curve: Curve) -> bool:
     return bool(np.quantile(np.abs(np.diff(curve.angle_deg)), 0.75) > 0.1 * np.ptp(curve.angle_deg))
 
 
-def _least_honest(travel: np.ndarray, torque: np.ndarray, top: int, end: int) -> float:
+def _least_honest(travel: Samples, torque: Samples, top: int) -> float:
     """The least that a controller could report: the torque after it has fallen, less the prevailing torque."""
+    end = int(np.argmax(travel >= travel.max() - _CREEP_DEG))
     final = float(torque[top : max(top, end) + 1].min())
     seated = int(np.argmax(torque > 0.9 * torque[top]))
     rundown = torque[: seated + 1][travel[: seated + 1] < (1 - _LAST_SHARE) * travel[seated]]

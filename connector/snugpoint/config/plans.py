@@ -1,6 +1,8 @@
 """Gives the plugins' tables in the config to the plugins that they name."""
 
 import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -83,21 +85,27 @@ def _step(path: Path, key: Key, plugins: Plugins, joint: Joint, table: dict[str,
             raise mistake(path, [*key, "limits", value], f"{name} has no such value; {suggestion(value, check.values)}")
         limits[value] = validated(Limit, limit, path, [*key, "limits", value])
     settings = _settings(check.settings, own, path, key)
-    if check.validate:
-        try:
-            check.validate(joint, settings)
-        except ValueError as error:
-            raise mistake(path, key, str(error)) from None
-        except Exception as error:
-            raise mistake(path, key, f"the plugin raised {type(error).__name__}: {error}") from error
+    with _plugins_mistakes(path, key):
+        lacking = (check.validate and check.validate(joint, settings)) or {}
+    for value in limits:
+        if value in lacking:
+            raise mistake(path, [*key, "limits", value], f"{name} cannot give this value; {lacking[value]}")
     return Step(check, settings, limits)
 
 
 def _settings(model: type[Settings], table: dict[str, Any], path: Path, key: Key) -> Settings:
-    try:
+    with _plugins_mistakes(path, key):
         return validated(model, table, path, key)
+
+
+@contextmanager
+def _plugins_mistakes(path: Path, key: Key) -> Iterator[None]:
+    try:
+        yield
     except ConfigError:
         raise
+    except ValueError as error:
+        raise mistake(path, key, str(error)) from None
     except Exception as error:
         raise mistake(path, key, f"the plugin raised {type(error).__name__}: {error}") from error
 

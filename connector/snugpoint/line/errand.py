@@ -16,6 +16,8 @@ class Errand(NamedTuple):
     request: Request
     answered: Callable[[Reply | None], None]
     """Gets None where the link was lost first."""
+    optional: bool = False
+    """Whether the link goes on if no answer comes."""
 
 
 def outcome(reply: Reply | None) -> tuple[CommandState, str]:
@@ -23,4 +25,8 @@ def outcome(reply: Reply | None) -> tuple[CommandState, str]:
         return "unanswered", "the link was lost"
     if reply.error_code is None:
         return "accepted", ""
-    return "refused", f"error {reply.error_code:02}: {error_text(reply.error_code)}"
+    return "refused", refusal_text(reply.error_code)
+
+
+def refusal_text(code: int) -> str:
+    return f"error {code:02}: {error_text(code)}" if code else "no answer"

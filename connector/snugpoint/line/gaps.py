@@ -20,6 +20,7 @@ from snugpoint.store.recovery import put_sequence
 _LATEST = 0
 _NOT_FOUND = 15
 _MOST_SILENCES = 3
+_SET_ASIDE_S = 86_400
 
 
 @dataclass
@@ -40,15 +41,14 @@ class Gaps:
         self._ladder = Ladder((3, 2, 1))  # revision 3 is the first to give the unit
         self._ask_latest = False
         self._cannot: str | None = None if config.fetch_missed else "fetch_missed is 0"
-        self._silences = 0
+        self._silences, self._set_aside_until = 0, 0.0
         self._not_found: list[int] = []
 
     def link_started(self) -> None:
         if self._config.fetch_missed and self._config.pair_by != "time":
             self._ask_latest, self._cannot = True, None
-            if self._silences >= _MOST_SILENCES:  # asking costs the link, so this one goes without
-                self._silences -= 1
-                self._give_up("the controller does not answer MID 0064")
+            if self._context.clock.seconds() < self._set_aside_until:
+                self._give_up("the controller hangs up on MID 0064")
 
     def saw(self, number: int | None, time: str, *, after_outage: bool = False) -> None:
         """Call it before the result is stored, so that both land in one commit."""
@@ -73,11 +73,13 @@ class Gaps:
         if self._cannot or not (self._ask_latest or self._sequence.missing):
             return None
         number = _LATEST if self._ask_latest else self._sequence.missing[0]
-        return Errand(requests.old_result(number, self._ladder.revision), partial(self._answered, number))
+        return Errand(requests.old_result(number, self._ladder.revision), partial(self._answered, number), True)
 
     def _answered(self, number: int, reply: Reply | None) -> None:
         if reply is None:
             self._silences += 1
+            if self._silences >= _MOST_SILENCES:
+                self._set_aside_until = self._context.clock.seconds() + _SET_ASIDE_S
             return
         self._silences = 0
         if reply.error_code not in (None, _NOT_FOUND):

@@ -6,10 +6,9 @@ from snugpoint.config.profiles import Habits
 from snugpoint.line.board import Board
 from snugpoint.line.chores import Chores
 from snugpoint.line.context import Context
-from snugpoint.line.errand import Errand
+from snugpoint.line.errand import Errand, refusal_text
 from snugpoint.line.link import Link
 from snugpoint.openprotocol import requests
-from snugpoint.openprotocol.errors import error_text
 from snugpoint.openprotocol.messages import decode
 from snugpoint.openprotocol.negotiation import RESULT_REVISIONS, START_REVISIONS, Ladder, Negotiation, Step
 from snugpoint.openprotocol.session import Reply
@@ -55,7 +54,7 @@ class Handshake:
         if again := self._again.take():
             self._negotiation.retry(again)
         step = self._negotiation.step
-        return Errand(step.build(step.ladder.revision), self._answered) if step else None
+        return Errand(step.build(step.ladder.revision), self._answered, not step.essential) if step else None
 
     def _answered(self, reply: Reply | None) -> None:
         step = self._negotiation.answered(reply)
@@ -83,8 +82,7 @@ class Handshake:
             self._link.session.number_requests()
 
     def _report(self, step: Step) -> str:
-        why = f"error {step.refusal:02}: {error_text(step.refusal)}" if step.refusal else "it gives no answer"
-        problem = f"the controller refuses {step.name} ({why})"
+        problem = f"the controller refuses {step.name} ({refusal_text(step.refusal or 0)})"
         if step.name in _ADVICE:
             self._board.raise_alarm(step.name, f"{problem}: {_ADVICE[step.name]}")
         else:

@@ -110,6 +110,9 @@ class Link(protocol.Protocol):
             self.transport.write(data)
 
     def _tick(self) -> None:
+        dispensable = self._errand and self._errand.optional and self._listening
+        if dispensable and (refusal := self.session.give_up(self._clock.seconds())):
+            self._finish_errand(refusal)
         try:
             wait_s = self.session.tick(self._clock.seconds(), listening=self._listening)
         except RemoteProtocolError as error:

@@ -47,7 +47,7 @@ class Step:
     refusal: int | None = None
     """The last error code, once every revision has been refused."""
     silent_rounds: int = field(default=0, repr=False)
-    """How often every revision has gone unanswered."""
+    """How often every revision has cost the link."""
 
 
 class Negotiation:
@@ -67,17 +67,17 @@ class Negotiation:
         return [step for step in self._steps if step.refusal is not None]
 
     def restart(self) -> None:
-        """A step that only ever costs the link is left out once, so that the others get their turn."""
+        """A step that only ever costs the link is left out, so that the others get their turn."""
         self._left, self.making_progress = [], False
         for step in self._steps:
             if step.essential or step.silent_rounds < _MOST_SILENCES:
                 step.refusal = None
                 self._left.append(step)
             else:
-                step.refusal, step.silent_rounds = 0, step.silent_rounds - 1
+                step.refusal = 0
 
     def retry(self, step: Step) -> None:
-        if step not in self._left and not step.silent_rounds:
+        if step not in self._left:
             self._left.append(step)
 
     def answered(self, reply: Reply | None) -> Step | None:
@@ -96,5 +96,5 @@ class Negotiation:
             self.making_progress = True
             return None
         else:
-            step.refusal, self.making_progress = code, False
+            step.refusal, step.silent_rounds, self.making_progress = code, 0, False
         return self._left.pop(0)

@@ -22,7 +22,7 @@ class Reply(NamedTuple):
     request: Request
     frame: Frame
     error_code: int | None
-    """None where the request was accepted. A code that cannot be read is 0."""
+    """None where the request was accepted. 0 stands for no readable answer."""
 
 
 class Session:
@@ -48,6 +48,14 @@ class Session:
         self.in_flight, self._asked_at = request, now
         self._send(request, self._own_number)
         self._own_number = self._own_number and next_sequence(self._own_number)
+
+    def give_up(self, now: float) -> Reply | None:
+        """Take an overdue answer as a refusal. For a request that is not worth the link, call it before `tick`."""
+        request = self.in_flight
+        if request is None or now < self._asked_at + self._reply_timeout_s:
+            return None
+        self.in_flight = None
+        return Reply(request, Frame(_ERROR), 0)
 
     def acknowledge(self, push: Frame) -> None:
         """For what `receive` gave as a Frame. The caller decides when, because it must be on disk first."""
