@@ -18,7 +18,7 @@ checks.yield.expect = "elastic"
 checks.angle_control = { snug_torque_nm = 20, snug_force_kn = 9, target_clamp_force_kn = 51 }
 """
 CURVES = 20
-ROUNDS = 100
+ROUNDS = 30
 
 
 def milliseconds(curves, joint):

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from snugpoint.curves.forward import Unmeasurable
+from snugpoint.curves.forward import ForwardPath, Unmeasurable
 from snugpoint.curves.lines import Straight, straight
 from snugpoint.curves.rise import Rise
 
@@ -33,7 +33,9 @@ class ElasticFit:
         return self.prevailing_torque_nm + self.slope_nm_per_deg * (angle_deg - self.origin_deg)
 
 
-def fit_elastic(rise: Rise) -> ElasticFit:
+def fit_elastic(path: ForwardPath, rise: Rise) -> ElasticFit:
+    if path.left_loose:
+        raise Unmeasurable("the bolt was loosened again at the end: tighten it")
     first, last = _straight_part(rise)
     line = _line(rise, first, last)
     if line.slope < 0.1 * rise.gradient:
@@ -42,17 +44,20 @@ def fit_elastic(rise: Rise) -> ElasticFit:
     if slip := _slip(rise, first):
         slipped = rise.angle.item(slip[1]) - rise.angle.item(slip[0])
         beside = _beside_slip(rise, *slip)
-        if beside and 0.8 < (better := _line(rise, *beside)).slope / line.slope < 1.4:
+        # After a slip, a much steeper part is still winning the torque back.
+        most = 2.0 if beside and beside[1] <= slip[1] else 1.4
+        if beside and 0.8 < (better := _line(rise, *beside)).slope / line.slope < most:
             line, (first, last) = better, beside
             lost = min(_never_won_back(rise, line, slip[1]), slipped) if last <= slip[1] else 0.0
     origin = line.angle_at(rise.prevailing)
     from_deg, to_deg = rise.angle.item(first), rise.angle.item(last - 1)
-    half_step = (to_deg - from_deg) / (last - first - 1) / 2
-    doubt_nm = math.hypot(line.doubt_at(origin), rise.prevailing_scatter)
+    step = (to_deg - from_deg) / (last - first - 1)
+    # Slow ripple does not average out as noise does, so the scatter also counts whole.
+    doubt_nm = math.hypot(line.doubt_at(origin), 3 * line.scatter, 2 * rise.prevailing_scatter)
     return ElasticFit(
         slope_nm_per_deg=line.slope,
         origin_deg=origin + lost,
-        origin_uncertainty_deg=math.hypot(doubt_nm / line.slope, slipped, half_step),
+        origin_uncertainty_deg=math.hypot(doubt_nm / line.slope, slipped, step),
         prevailing_torque_nm=rise.prevailing,
         from_deg=from_deg,
         to_deg=to_deg,

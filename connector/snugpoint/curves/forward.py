@@ -11,7 +11,7 @@ LARGEST = 1e9
 SMALLEST = 1e-9
 """No tool measures outside these, and within them no sum of products overflows."""
 
-_RESTART_DEG = 20.0  # more than any tool unwinds between two samples
+_UNWIND_DEG = 20.0  # more than any tool springs back
 _COAST_DEG = 3.0
 
 
@@ -28,6 +28,8 @@ class ForwardPath(NamedTuple):
     """Counts the measured samples, and so tells how fast the tool turned."""
     angle_sign: float = 1.0
     torque_sign: float = 1.0
+    left_loose: bool = False
+    """Whether the tool unscrewed the bolt again after the path's end."""
 
 
 def forward_path(curve: Curve) -> ForwardPath:
@@ -43,12 +45,10 @@ def forward_path(curve: Curve) -> ForwardPath:
     angle_sign = _angle_sign(angle, torque)
     if angle_sign < 0:
         angle = -angle
-    if lowest < -0.2 * highest:
-        angle, torque = _after_loosening(angle, torque, highest)
 
-    reached = np.maximum.accumulate(angle)
-    if (reached - angle).max() > _RESTART_DEG:
-        angle = _joined(angle, torque, highest)
+    reached, left_loose = np.maximum.accumulate(angle), False
+    if (reached - angle).max() > _UNWIND_DEG / 2:
+        angle, torque, left_loose = _last_tightening(_joined(angle, torque, highest), torque, highest)
         reached = np.maximum.accumulate(angle)
     advances = np.empty(len(angle), dtype=bool)
     advances[0] = True
@@ -60,7 +60,7 @@ def forward_path(curve: Curve) -> ForwardPath:
         end = _shut_off(angle, torque)
         angle, torque, starts = angle[:end], torque[:end], starts[:end]
     angle.flags.writeable = torque.flags.writeable = False
-    return ForwardPath(angle, torque, starts, angle_sign, torque_sign)
+    return ForwardPath(angle, torque, starts, angle_sign, torque_sign, left_loose)
 
 
 def _torque_sign(torque: Samples, highest: float, lowest: float) -> float:
@@ -82,16 +82,21 @@ def _angle_sign(angle: Samples, torque: Samples) -> float:
     return -1.0 if np.sign(np.diff(loading)).sum() < 0 else 1.0
 
 
-def _after_loosening(angle: Samples, torque: Samples, peak: float) -> tuple[Samples, Samples]:
-    """Where the bolt was backed off and tightened again, only the last tightening holds the joint."""
-    loaded = (torque >= 0.3 * peak).nonzero()[0]
-    backing = (torque[: loaded[-1]] < -0.2 * peak).nonzero()[0] if len(loaded) else loaded
-    if not len(backing):
-        return angle, torque
-    start = backing[-1] + angle[backing[-1] : loaded[-1]].argmin()
-    if angle[: start + 1].max() - angle[start] < 0.3 * (angle[loaded[-1]] - angle[start]):
-        return angle, torque
-    return angle[start:], torque[start:]
+def _last_tightening(angle: Samples, torque: Samples, peak: float) -> tuple[Samples, Samples, bool]:
+    """Where the bolt was backed off between steps, only what follows holds the joint. And: was it left backed off?"""
+    steps, behind = np.diff(angle), (np.maximum.accumulate(angle) - angle)[1:]
+    # Some controllers give the torque no sign, so a long way back counts too.
+    unscrews = (steps < 0) & (behind > _UNWIND_DEG / 2) & (torque[1:] < -0.2 * peak)
+    backwards = (unscrews | ((steps < 0) & (behind > _UNWIND_DEG))).nonzero()[0]
+    tightens = ((steps > 0) & (torque[1:] >= 0.3 * peak)).nonzero()[0]
+    if not len(tightens):
+        return angle, torque, False
+    last = tightens[-1] + 1
+    left_loose = bool((unscrews[last:] & (angle[last + 1 :] < angle[last] - _UNWIND_DEG / 2)).any())
+    # Turning back from near the final angle is that tightening's own pause or release.
+    backwards = backwards[(backwards < last) & (angle[backwards + 1] < angle[last] - _UNWIND_DEG / 2)]
+    start = backwards[-1] + 1 if len(backwards) else 0
+    return angle[start:], torque[start:], left_loose
 
 
 def _joined(angle: Samples, torque: Samples, peak: float) -> Samples:
@@ -100,8 +105,8 @@ def _joined(angle: Samples, torque: Samples, peak: float) -> Samples:
     loaded_turn = (steps > 0) & (torque[1:] >= 0.3 * peak)
     goes_on = np.logical_or.accumulate(loaded_turn[::-1])[::-1]
     # Turning backwards fast also takes long steps, but several in a row.
-    back = np.concatenate(([False], steps < -_RESTART_DEG / 2, [False]))
-    restarts = np.where((steps < -_RESTART_DEG) & goes_on & ~back[:-2] & ~back[2:], steps, 0.0)
+    back = np.concatenate(([False], steps < -_UNWIND_DEG / 2, [False]))
+    restarts = np.where((steps < -_UNWIND_DEG) & goes_on & ~back[:-2] & ~back[2:], steps, 0.0)
     shifts: Samples = np.append(restarts[::-1].cumsum()[::-1], 0.0)
     return angle + shifts
 

@@ -45,16 +45,21 @@ def straight(angle: Samples, torque: Samples) -> Straight:
     padded = np.concatenate((angle[:1], angle, angle[-1:]))
     weights = (padded[2:] - padded[:-2]) / (2 * (angle.item(-1) - angle.item(0)))
     across, up = angle - angle.item(0), torque - torque.item(0)
-    centre, level = float(weights.dot(across)), float(weights.dot(up))
+    centre, level = _dot(weights, across), _dot(weights, up)
     across -= centre
     squares = across * across
-    variance = float(weights.dot(squares))
-    slope = float((weights * across).dot(up)) / variance
+    variance = _dot(weights, squares)
+    slope = _dot(weights * across, up) / variance
     left = up - level - slope * across
     weighted = weights * left
     # For evenly spread angles, the square's own variance is 0.8 times the variance squared.
-    bend = float(weighted.dot(squares)) / (0.8 * variance * variance)
-    scatter = math.sqrt(float(weighted.dot(left)))
+    bend = _dot(weighted, squares) / (0.8 * variance * variance)
+    scatter = math.sqrt(_dot(weighted, left))
     return Straight(
         slope, angle.item(0) + centre, torque.item(0) + level, scatter, math.sqrt(variance), bend, len(angle)
     )
+
+
+def _dot(one: Samples, other: Samples) -> float:
+    # Not numpy.dot: on long arrays its threads wait for each other, a hundred times longer on a busy machine.
+    return float(np.add.reduce(one * other))

@@ -106,7 +106,7 @@ class PreparedCurve:
     @cached_property
     def _elastic(self) -> ElasticFit | str:
         try:
-            return self._rise if isinstance(self._rise, str) else fit_elastic(self._rise)
+            return self._rise if isinstance(self._rise, str) else fit_elastic(self._path, self._rise)
         except Unmeasurable as problem:
             return str(problem)
 
