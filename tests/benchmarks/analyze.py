@@ -57,8 +57,9 @@ def measure(count):
         with records.open() as lines:
             if (judged := sum(1 for _ in lines)) != count:
                 sys.exit(f"{judged} records for {count} curves")
+    shares = " + ".join(f"{each:.1f}" for each in cpu_s.values() if each >= 0.1)
     print(
-        f"{count:>7,} curves of 768 samples: {wall_s:5.1f} s, {count / wall_s:5.0f} a second, {busy_s:5.1f} s of CPU, "
+        f"{count:>7,} curves of 768 samples: {wall_s:5.1f} s, {count / wall_s:5.0f} a second, {shares} s of CPU, "
         f"{busy_s / wall_s:.2f} cores, peak {peak_bytes / 1e6:.0f} MB over all processes"
     )
 

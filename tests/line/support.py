@@ -12,9 +12,8 @@ from snugpoint.line.service import Service
 from snugpoint.simulator.controller import SimulatedController
 from snugpoint.simulator.habits import Habits
 from snugpoint.store.database import connect
-from snugpoint.store.events import events
 from snugpoint.store.locks import lock_of, request_release
-from snugpoint.store.records import Filter, records
+from snugpoint.store.records import Filter, logged_events, records
 from snugpoint.store.status import stations
 from snugpoint.testing import tightening
 
@@ -145,7 +144,7 @@ class Line:
         return [(record["tightening_id"], record["verdict"]) for record in self.records()]
 
     def events(self, kind):
-        return [event["text"] for event in reversed(events(self.database)) if event["kind"] == kind]
+        return [event["text"] for event in logged_events(self.database, Filter()) if event["kind"] == kind]
 
     def status(self, position=0):
         return stations(self.database)[position]

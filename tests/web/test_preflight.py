@@ -5,11 +5,16 @@ from pathlib import Path
 
 import pytest
 
-from snugpoint.config.load import parse_config
+from snugpoint.config.load import Config, parse_config
+from snugpoint.config.schema import Tables
 from snugpoint.config.web import WebConfig
 from snugpoint.errors import InputError
 from snugpoint.web.preflight import preflight, read_token
 from tests.web.support import TOKEN
+
+
+def check(web, *, bind):
+    preflight(Config(Path("line.toml"), "", Tables(web=web)), bind=bind)
 
 
 @pytest.fixture(autouse=True)
@@ -41,7 +46,7 @@ def test_config_mistakes_name_the_fix(table, said):
 @pytest.mark.parametrize("listen", ["127.0.0.1:8545", "localhost:8545", "[::1]:8545"])
 def test_loopback_needs_no_token(listen):
     web = WebConfig(listen=listen)
-    preflight(web, bind=False)
+    check(web, bind=False)
     assert web.reading_is_open
 
 
@@ -50,16 +55,16 @@ def test_anything_else_needs_one(keys, monkeypatch):
     web = WebConfig(**keys)
     assert not web.reading_is_open
     with pytest.raises(InputError, match="needs a token; set SNUGPOINT_WEB_TOKEN"):
-        preflight(web, bind=False)
+        check(web, bind=False)
     monkeypatch.setenv("SNUGPOINT_WEB_TOKEN", TOKEN)
-    preflight(web, bind=False)
+    check(web, bind=False)
 
 
 @pytest.mark.parametrize("token", ["hunter2", "ab" * 20, "two words 0123456789", "grüße-0123456789-abc"])
 def test_a_weak_token_is_refused_without_being_shown(token, monkeypatch):
     monkeypatch.setenv("MINE", token)
     with pytest.raises(InputError, match="MINE holds a token that") as raised:
-        preflight(WebConfig(token_env="MINE"), bind=False)
+        check(WebConfig(token_env="MINE"), bind=False)
     assert token not in str(raised.value)
 
 
@@ -78,7 +83,7 @@ def test_token_file(tmp_path):
 def test_tls_files(make_certificate, tmp_path):
     certificate, key = make_certificate("own")
     locked_certificate, locked_key = make_certificate("locked", b"passphrase")
-    preflight(WebConfig(tls_certificate=certificate, tls_key=key), bind=False)
+    check(WebConfig(tls_certificate=certificate, tls_key=key), bind=False)
     for pair, said in [
         ((certificate, tmp_path / "absent"), "web.tls_key: .*absent cannot be read"),
         ((certificate, make_certificate("other")[1]), "a certificate and its own key"),
@@ -86,16 +91,16 @@ def test_tls_files(make_certificate, tmp_path):
         ((locked_certificate, locked_key), "has a passphrase"),
     ]:
         with pytest.raises(InputError, match=said):
-            preflight(WebConfig(tls_certificate=pair[0], tls_key=pair[1]), bind=False)
+            check(WebConfig(tls_certificate=pair[0], tls_key=pair[1]), bind=False)
 
 
 def test_a_port_in_use():
     with socket.create_server(("127.0.0.1", 0)) as other:
         web = WebConfig(listen=f"127.0.0.1:{other.getsockname()[1]}")
-        preflight(web, bind=False)
+        check(web, bind=False)
         with pytest.raises(InputError, match="is in use"):
-            preflight(web, bind=True)
-    preflight(web, bind=True)
+            check(web, bind=True)
+    check(web, bind=True)
 
 
 def test_it_imports_none_of_the_server():

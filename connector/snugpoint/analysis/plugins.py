@@ -40,7 +40,7 @@ class Plugins:
     def __init__(self, files: Iterable[Path] = ()) -> None:
         self._manager = pluggy.PluginManager(PROJECT)
         self._manager.add_hookspecs(Hooks)
-        self._versions: dict[str, str] = {}
+        self.versions: dict[str, str] = {}
         for entry in sorted(entry_points(group=PROJECT), key=lambda entry: entry.name):
             with _blamed_on(entry.name, f"cannot be imported from {entry.value}"):
                 plugin = entry.load()
@@ -54,11 +54,11 @@ class Plugins:
         self.readers = self._collect("snugpoint_readers", Reader)
 
     def _register(self, name: str, plugin: object, version: str) -> None:
-        if name in self._versions:
+        if name in self.versions:
             raise PluginError(f"two plugins are called {name!r}; rename or uninstall one")
         with _blamed_on(name, "cannot be registered"):
             self._manager.register(plugin, name)
-        self._versions[name] = version
+        self.versions[name] = version
         # pluggy ignores both mistakes, and a check that silently never runs is the worst outcome.
         marked = [caller.name for caller in self._manager.get_hookcallers(plugin) or ()]
         for hook in marked:
@@ -76,18 +76,18 @@ class Plugins:
         for implementation in getattr(self._manager.hook, hook).get_hookimpls():
             plugin = implementation.plugin_name
             with _blamed_on(plugin, f"must return a list of {kind.__name__} from {hook}"):
-                pieces = [_checked(piece, kind) for piece in implementation.function()]
+                pieces = [checked(piece, kind) for piece in implementation.function()]
             for piece in pieces:
                 if piece.name in offers:
                     raise PluginError(
                         f"plugins {offers[piece.name].plugin!r} and {plugin!r} both have a "
                         f"{kind.__name__.lower()} called {piece.name!r}; rename or uninstall one"
                     )
-                offers[piece.name] = Offer(piece, plugin, self._versions[plugin])
+                offers[piece.name] = Offer(piece, plugin, self.versions[plugin])
         return offers
 
 
-def _checked(piece: Any, kind: type[Piece]) -> Piece:
+def checked(piece: Any, kind: type[Piece]) -> Piece:
     if not isinstance(piece, kind):
         raise TypeError(f"it gave a {type(piece).__name__}")
     for name in [piece.name, *getattr(piece, "values", ())]:

@@ -1,14 +1,13 @@
 """`snugpoint calibrate`."""
 
 import dataclasses
-import json
-import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from snugpoint.cli.config_lines import toml_key
 from snugpoint.cli.reading import Files, PathsArgument, reading_flags
 from snugpoint.cli.terminal import JsonFlag, complain, print_json, print_table
 from snugpoint.config.load import load_config
@@ -87,7 +86,7 @@ def _measurements(
 
 def _report(found: Calibration, measured: dict[str, Measurement], joint: str) -> dict[str, Any]:
     angle, torque = found.by_angle, found.by_torque
-    key = joint if re.fullmatch(r"[A-Za-z0-9_-]+", joint) else json.dumps(joint, ensure_ascii=False)
+    key = toml_key(joint)
     lines = [f"[joints.{key}]", f"kn_per_deg = {number(found.kn_per_deg, 4)}"]
     if angle:
         lines.append(f"kn_per_deg_uncertainty_percent = {number(min(angle.bound_percent, 100), 2)}")

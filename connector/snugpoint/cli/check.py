@@ -11,8 +11,7 @@ def check(config_path: ConfigArgument) -> None:
     config = load_config(config_path)
     plugins = load_plugins(config)
     joints, feeds = plans(config, plugins), outputs(config, plugins)
-    if config.tables.web:
-        preflight(config.tables.web, bind=False)
+    preflight(config, bind=False)
     print(f"{config_path} is valid: {len(config.tables.controllers)} controller(s), {len(feeds)} output(s).")
     # So that a check which was meant to have limits, and has none, is seen.
     rows = [

@@ -10,8 +10,8 @@ from snugpoint.analysis.limits import Limit
 
 def check_table(joint: str, check: str, table: Mapping[str, Any], proposed: Mapping[str, Limit]) -> Iterator[str]:
     """The whole table, with the proposals added. A limit that the user set stays, and its proposal is a comment."""
-    yield f"[joints.{_key(joint)}.checks.{_key(check)}]"
-    yield from (f"{_key(name)} = {_value(value)}" for name, value in table.items() if name != "limits")
+    yield f"[joints.{toml_key(joint)}.checks.{toml_key(check)}]"
+    yield from (f"{toml_key(name)} = {_value(value)}" for name, value in table.items() if name != "limits")
     own = table.get("limits", {})
     for name in {**own, **proposed}:
         proposal = _value(proposed[name].model_dump(exclude_none=True)) if name in proposed else ""
@@ -21,13 +21,13 @@ def check_table(joint: str, check: str, table: Mapping[str, Any], proposed: Mapp
             yield f"limits.{name} = {proposal}"
 
 
-def _key(name: str) -> str:
+def toml_key(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
 
 
 def _value(value: Any) -> str:
     if isinstance(value, dict):
-        return "{ " + ", ".join(f"{_key(name)} = {_value(each)}" for name, each in value.items()) + " }"
+        return "{ " + ", ".join(f"{toml_key(name)} = {_value(each)}" for name, each in value.items()) + " }"
     if isinstance(value, list):
         return f"[{', '.join(map(_value, value))}]"
     if isinstance(value, str):

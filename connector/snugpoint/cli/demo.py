@@ -34,9 +34,8 @@ def demo(
         path = Path(folder, "demo.toml")
         path.write_text(CONFIG.format(web_port=port, port=line.controller.port), encoding="utf-8")
         config = load_config(path)
-        print("A simulated controller tightens a flange to torque. Each bolt must clamp with 42 to 58 kN.")
-        print(f"Watch in a browser: http://127.0.0.1:{port}/#token={token}", flush=True)
-        host(reactor, config, lambda: line.work(config.tables.service.data_dir))
+        print("A simulated controller tightens a flange to torque. Each bolt must clamp with 42 to 58 kN.", flush=True)
+        host(reactor, config, lambda: line.work(config.tables.service.data_dir, port, token))
 
 
 def _free_port() -> int:

@@ -1,6 +1,7 @@
 """The demo's operator and narrator. What it prints comes from the service's own records."""
 
 import itertools
+import socket
 import sqlite3
 from collections.abc import Callable
 from contextlib import closing
@@ -14,8 +15,8 @@ from snugpoint.errors import InputError
 from snugpoint.simulator import physics
 from snugpoint.simulator.controller import SimulatedController
 from snugpoint.store.database import connect
-from snugpoint.store.events import events
 from snugpoint.store.locks import lock_of, request_release
+from snugpoint.store.overview import event_page
 from snugpoint.store.records import record
 from snugpoint.text import printable
 from snugpoint.units import describe
@@ -62,10 +63,12 @@ class DemoLine:
         self.controller.batch_size = _BOLTS_A_PART
         self._locks = 0
 
-    async def work(self, data_dir: Path) -> None:
+    async def work(self, data_dir: Path, web_port: int, token: str) -> None:
         rng = np.random.default_rng(1)
         with closing(connect(data_dir)) as database:
             await self._until(lambda: self.controller.subscribed, "the service to connect")
+            await self._until(lambda: _is_listening(web_port), "the web server")
+            _say(f"Watch in a browser: http://127.0.0.1:{web_port}/#token={token}")
             for number, fault in enumerate(itertools.islice(itertools.cycle(_BOLTS), self._count), 1):
                 await deferLater(self._reactor, _QUICK_PACE_S if self._count else _PACE_S)
                 await self._tighten(database, number, physics.tightening(rng, fault=fault), fault)
@@ -104,7 +107,7 @@ class DemoLine:
         if lock and not lock.releasing:
             request_release(database, _STATION, "demo", "bolt replaced", self._reactor.seconds())
         await self._until(lambda: lock_of(database, _STATION) is None, "the tool to be enabled")
-        release = next(event for event in events(database, _STATION, 10) if event["kind"] == "release")
+        (release,) = event_page(database, _STATION, "release", None, 1)
         _say(f"  Lock {printable(release['text'])}")
         _say(f"  sent back:  {self.controller.commands[-1]}")
 
@@ -114,6 +117,11 @@ class DemoLine:
                 return answer
             await deferLater(self._reactor, 0.05)
         raise InputError(f"the demo gave up waiting for {what}")
+
+
+def _is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 def _say(line: str) -> None:

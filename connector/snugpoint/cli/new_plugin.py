@@ -60,6 +60,6 @@ def _check_name(given: str) -> str:
     if _RESERVED.fullmatch(name):
         raise InputError(f"the name {name} is reserved; choose another")
     installed = load_plugins(None)
-    if name in installed._versions or name in installed.checks:
+    if name in installed.versions or name in installed.checks:
         raise InputError(f"a plugin or check called {name} is installed already; choose another name")
     return name

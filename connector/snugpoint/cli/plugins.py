@@ -37,7 +37,7 @@ def plugins(
 def _described(found: Plugins) -> list[dict[str, Any]]:
     described: dict[str, dict[str, Any]] = {
         name: {"plugin": name, "version": version, "checks": {}, "outputs": {}, "readers": []}
-        for name, version in found._versions.items()
+        for name, version in found.versions.items()
     }
     for name, check in found.checks.items():
         described[check.plugin]["checks"][name] = {

@@ -11,6 +11,7 @@ from snugpoint.line.board import Board
 from snugpoint.line.context import Context
 from snugpoint.line.errand import Errand, outcome
 from snugpoint.openprotocol import requests
+from snugpoint.openprotocol.errors import NOT_FOUND
 from snugpoint.openprotocol.framing import Frame
 from snugpoint.openprotocol.negotiation import Ladder
 from snugpoint.openprotocol.results import read_result
@@ -18,7 +19,6 @@ from snugpoint.openprotocol.session import Reply
 from snugpoint.store.recovery import put_sequence
 
 _LATEST = 0
-_NOT_FOUND = 15
 _MOST_SILENCES = 3
 _SET_ASIDE_S = 86_400
 
@@ -82,7 +82,7 @@ class Gaps:
                 self._set_aside_until = self._context.clock.seconds() + _SET_ASIDE_S
             return
         self._silences = 0
-        if reply.error_code not in (None, _NOT_FOUND):
+        if reply.error_code not in (None, NOT_FOUND):
             if not self._ladder.refused():
                 self._give_up(f"MID 0064 was refused with {outcome(reply)[1]}")
         elif number == _LATEST:

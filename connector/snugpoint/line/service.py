@@ -42,8 +42,7 @@ class Service:
         data_dir, now = config.tables.service.data_dir, self._clock.seconds()
         with contextlib.ExitStack() as undo:
             undo.enter_context(claim(data_dir))
-            if config.tables.web:
-                preflight(config.tables.web, bind=True)
+            preflight(config, bind=True)
             database = connect(data_dir, create=True)
             with store_errors(data_dir):
                 self._legacy = take_over(database, now)

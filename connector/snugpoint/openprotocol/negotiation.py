@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
+from snugpoint.openprotocol.errors import BUSY
 from snugpoint.openprotocol.requests import Request
 from snugpoint.openprotocol.session import Reply
 
 START_REVISIONS = (6, 5, 4, 3, 2, 1)
 RESULT_REVISIONS = (10, 9, 8, 7, 6, 5, 4, 3, 2, 1)
-_BUSY = {16, 35, 96}
 _ALREADY_SUBSCRIBED = {9, 11, 71}
 _MOST_SILENCES = 3
 
@@ -92,7 +92,7 @@ class Negotiation:
         if code is None or code in _ALREADY_SUBSCRIBED:
             step.ladder.accepted()
             step.refusal, step.silent_rounds, self.making_progress = None, 0, False
-        elif code not in _BUSY and step.ladder.refused():
+        elif code not in BUSY and step.ladder.refused():
             self.making_progress = True
             return None
         else:

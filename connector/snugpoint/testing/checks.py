@@ -9,7 +9,7 @@ from typing import Any
 
 from snugpoint.analysis.check import Check, Peer, Value, Verdict
 from snugpoint.analysis.judge import judge
-from snugpoint.analysis.plugins import Offer, Plugins, _checked
+from snugpoint.analysis.plugins import Offer, Plugins, checked
 from snugpoint.config.load import Config
 from snugpoint.config.mistakes import validated
 from snugpoint.config.plans import plan
@@ -49,7 +49,7 @@ def run_check(
     plugins = _installed()
     if isinstance(check, Check):
         plugins = copy.copy(plugins)
-        plugins.checks = {check.name: Offer(_checked(check, Check), "under test", "")}
+        plugins.checks = {check.name: Offer(checked(check, Check), "under test", "")}
     name = check if isinstance(check, str) else check.name
     table = dict(settings or {})
     if limits is not None:

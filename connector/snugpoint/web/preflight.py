@@ -6,6 +6,7 @@ import os
 import socket
 import ssl
 
+from snugpoint.config.load import Config
 from snugpoint.config.web import WebConfig
 from snugpoint.errors import ConfigError
 
@@ -14,12 +15,17 @@ _SHORTEST_TOKEN, _LONGEST_TOKEN = 16, 512
 _FEWEST_DIFFERENT = 6
 
 
-def preflight(web: WebConfig, *, bind: bool) -> None:
+def preflight(config: Config, *, bind: bool) -> None:
     """Raises ConfigError. `bind` also tries the port, which a running service would be holding."""
-    read_token(web)
-    _check_tls(web)
-    if bind:
-        _check_port(web)
+    if (web := config.tables.web) is None:
+        return
+    try:
+        read_token(web)
+        _check_tls(web)
+        if bind:
+            _check_port(web)
+    except ConfigError as error:
+        raise ConfigError(f"{config.path}: {error}") from None
 
 
 def read_token(web: WebConfig) -> str | None:

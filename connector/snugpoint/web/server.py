@@ -22,7 +22,7 @@ def serve(config: Config) -> None:
     web = config.tables.web
     if web is None:
         raise ConfigError(f"{config.path}: no table [web], so there is nothing to serve")
-    preflight(web, bind=True)
+    preflight(config, bind=True)
     app = application(reactor, config.tables.service, Access(web))
     reactor.listenTCP(web.port, listener(app.resource(), web), interface=str(web.address))
     if not web.address.is_loopback and not web.tls_certificate:
