@@ -49,6 +49,15 @@ def test_with_no_coefficient_there_is_an_angle_but_no_force():
     assert (values["elastic_angle_deg"], values["clamp_force_kn"]) == (pytest.approx(80), None)
 
 
+@pytest.mark.parametrize(
+    ("value", "fix"),
+    [("clamp_force_kn", "add kn_per_deg"), ("residual_torque_nm", "audit"), ("group_size", "group_tolerance_percent")],
+)
+def test_a_limit_on_a_value_that_can_never_be_measured_stops_the_start(value, fix):
+    with pytest.raises(ValueError, match=fix):
+        run_check("m_alpha", elastic(), limits={value: {"min": 1}})
+
+
 def test_a_prevailing_torque_can_be_given_for_a_trace_without_rundown():
     assert m_alpha(through((0, 25), (60, 100)), {"prevailing_torque_nm": 10}).values[
         "elastic_angle_deg"

@@ -46,6 +46,10 @@ def test_what_is_not_yield(corners):
     assert run_check("yield", through(*RUNDOWN, *corners)).verdict == "pass"
 
 
+def test_a_soft_steel_that_hardens_a_great_deal_has_still_yielded():
+    assert run_check("yield", through(*RUNDOWN, (760, 62), (1160, 105))).values["yield_torque_nm"] == 62
+
+
 def test_a_shear_is_found_even_where_the_rise_is_too_coarse_to_fit():
     outcome = run_check("yield", Curve(range(0, 600, 30), [1] * 12 + [40, 90] + [1] * 6))
     assert (outcome.verdict, outcome.values["torque_fell"]) == ("fail", True)

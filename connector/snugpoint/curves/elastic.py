@@ -73,8 +73,7 @@ def _reaching(rise: Rise, share: float) -> int:
 def _straight_part(rise: Rise) -> tuple[int, int]:
     first, last = _reaching(rise, _LOW), _reaching(rise, _HIGH)
     # Where the bolt was half tight, the tool first winds up far more steeply than the joint rises.
-    taken_up = int((rise.envelope[: rise.top] - 3 * rise.gradient * rise.angle[: rise.top]).argmax())
-    if taken_up >= first:
+    if (taken_up := rise.steeper_until) >= first:
         first = int(rise.angle.searchsorted(0.9 * rise.angle.item(taken_up) + 0.1 * rise.angle.item(rise.top)))
         last = max(last, int(rise.envelope.searchsorted(0.2 * rise.envelope[first] + 0.8 * rise.envelope[rise.top])))
     if last - first <= _FEWEST_SAMPLES:

@@ -29,6 +29,8 @@ class Rise(NamedTuple):
     """Where these arrays begin on the forward path."""
     top: int
     """Where the steep part ends."""
+    steeper_until: int
+    """Where a start ends that is several times steeper than the rest; 0 if there is none."""
     gradient: float
     """Within a factor of about two."""
     level_deg: Samples
@@ -63,6 +65,12 @@ def find_rise(path: ForwardPath) -> Rise:
             raise Unmeasurable(_why_it_falls(torque, peak))
         wound = 0
     rise = _rise_around(path, peak, *_rough_gradient(angle, envelope, wound))
+    # A far steeper start that is too long for wind-up is the elastic rise of a bolt that then hardened a great deal.
+    gain = rise.envelope.item(rise.steeper_until) - rise.envelope.item(0)
+    if not wound and gain > 0.5 * rise.height > 0:
+        low, high = rise.envelope.searchsorted(rise.envelope.item(0) + gain * np.array([0.3, 0.8])).tolist()
+        if (half := rise.angle.item(high) - rise.angle.item(low)) > _WIND_UP_DEG:
+            rise = _rise_around(path, peak, 0.5 * gain / half, rise.foot + high)
     _require_load(rise, path)
     return rise
 
@@ -121,7 +129,8 @@ def _rise_around(path: ForwardPath, peak: float, gradient: float, middle: int) -
     if rundown > 0.1 * length:
         before = sorted(np.interp(seat + min(length, rundown / 0.6) * _BEFORE_FOOT, angle, torque).tolist())
         prevailing, scatter = before[4], (before[7] - before[1]) / 2
-    return Rise(angle[foot:], torque[foot:], envelope, foot, top, gradient, level, prevailing, scatter)
+    steeper = int((envelope[:top] - 3 * gradient * angle[foot : foot + top]).argmax())
+    return Rise(angle[foot:], torque[foot:], envelope, foot, top, steeper, gradient, level, prevailing, scatter)
 
 
 def _below_record(lead: Samples) -> Samples:
@@ -145,5 +154,5 @@ def _require_load(rise: Rise, path: ForwardPath) -> None:
     if _drowns(path.torque[: rise.foot + 1], rise.height):
         raise Unmeasurable(NO_LOAD)
     # Running on at an even torque for turns on end is a lock nut that never seats.
-    if end > 0.75 * peak and rise.angle[-1] - rise.angle[rise.top] > max(6 * rise.length, 360):
+    if 0.75 * peak < end < 1.2 * top and rise.angle[-1] - rise.angle[rise.top] > max(6 * rise.length, 360):
         raise Unmeasurable(NO_LOAD)

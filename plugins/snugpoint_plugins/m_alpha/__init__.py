@@ -4,7 +4,7 @@ from snugpoint import Check, Finding, Tightening, hookimpl
 from snugpoint_plugins.m_alpha.audit import check_audit
 from snugpoint_plugins.m_alpha.group import compare_with_group
 from snugpoint_plugins.m_alpha.installation import check_installation
-from snugpoint_plugins.m_alpha.settings import VALUES, MAlphaSettings
+from snugpoint_plugins.m_alpha.settings import VALUES, MAlphaSettings, unavailable
 
 
 def check_m_alpha(tightening: Tightening, settings: MAlphaSettings) -> Finding:
@@ -16,4 +16,4 @@ def check_m_alpha(tightening: Tightening, settings: MAlphaSettings) -> Finding:
 
 @hookimpl
 def snugpoint_checks() -> list[Check]:
-    return [Check("m_alpha", check_m_alpha, values=VALUES, settings=MAlphaSettings)]
+    return [Check("m_alpha", check_m_alpha, values=VALUES, settings=MAlphaSettings, validate=unavailable)]

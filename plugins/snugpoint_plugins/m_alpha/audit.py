@@ -8,7 +8,7 @@ from snugpoint import Finding, Line, Peer, Point, PreparedCurve, Result, Tighten
 from snugpoint_plugins.m_alpha.clamping import UNMEASURED, Clamping
 from snugpoint_plugins.m_alpha.group import bolt_number
 from snugpoint_plugins.m_alpha.installation import installed
-from snugpoint_plugins.m_alpha.settings import MAlphaSettings
+from snugpoint_plugins.m_alpha.settings import AUDIT_VALUES, MAlphaSettings
 
 _OVERLAY_POINTS = 150
 
@@ -16,9 +16,7 @@ _OVERLAY_POINTS = 150
 def check_audit(tightening: Tightening, settings: MAlphaSettings) -> Finding:
     curve, coefficient = tightening.curve, tightening.joint.coefficient_kn_per_deg
     fit = curve.audit
-    values = UNMEASURED | dict.fromkeys(
-        ("breakaway_torque_nm", "residual_torque_nm", "clamp_loss_percent", "clamp_loss_kn")
-    )
+    values = UNMEASURED | dict.fromkeys(AUDIT_VALUES)
     if fit is None:
         return Finding(values, verdict="undecided", reason=curve.audit_problem)
     values |= {"breakaway_torque_nm": fit.breakaway_torque_nm, "residual_torque_nm": fit.residual_torque_nm}

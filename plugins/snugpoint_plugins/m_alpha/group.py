@@ -21,7 +21,7 @@ def compare_with_group(alone: Finding, tightening: Tightening, tolerance_percent
     on_line = result is not None and all(_came_before(peer, result) for peer in peers)
     batch = _same_batch(peers, result) if result and on_line else peers
     others = _latest_of_each(batch, result) if result and on_line else batch
-    angles = [(peer, angle) for peer in others if (angle := _number(peer, "elastic_angle_deg"))]
+    angles = [(peer, angle) for peer in others if (angle := _elastic_angle(peer))]
 
     usual = median([own, *(angle for _, angle in angles)])
     deviation = 100 * (own / usual - 1)
@@ -102,6 +102,6 @@ def _odd_ones(peer: Peer) -> list[str]:
     return str(peer.values.get("m_alpha", {}).get("group_odd_one") or "").split(", ")
 
 
-def _number(peer: Peer, name: str) -> float | None:
-    value = peer.values.get("m_alpha", {}).get(name)
+def _elastic_angle(peer: Peer) -> float | None:
+    value = peer.values.get("m_alpha", {}).get("elastic_angle_deg")
     return value if isinstance(value, int | float) and value > 0 else None

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt
 
-from snugpoint import Settings
+from snugpoint import Joint, Settings
 
 VALUES = {
     "elastic_origin_deg": "Where the straight part meets the prevailing torque, on the input's own axis",
@@ -22,6 +22,7 @@ VALUES = {
     "group_deviation_percent": "Group: this bolt's elastic angle against the group's median",
     "group_odd_one": "Group: the bolts that are out of tolerance, by name",
 }
+AUDIT_VALUES = ("breakaway_torque_nm", "residual_torque_nm", "clamp_loss_percent", "clamp_loss_kn")
 
 
 class MAlphaSettings(Settings):
@@ -35,3 +36,18 @@ class MAlphaSettings(Settings):
     """Compare the bolts of a group, and fail an elastic angle that is this far from their median."""
     installation_program: NonNegativeInt | None = None
     """For audits of a part with several kinds of joint: the program that installed this one."""
+
+
+def unavailable(joint: Joint, settings: MAlphaSettings) -> dict[str, str]:
+    """The values that this joint can never have, each with its fix, so that a limit on one stops the start."""
+    audit = settings.curve == "audit"
+    if settings.installation_program is not None and not audit:
+        raise ValueError('installation_program has no use without curve = "audit"; remove it or add that')
+    fixes = {}
+    if joint.coefficient_kn_per_deg is None:
+        fixes |= {name: "add kn_per_deg or a geometry table to the joint" for name in VALUES if name.endswith("_kn")}
+    if settings.group_tolerance_percent is None:
+        fixes |= {name: "add group_tolerance_percent" for name in VALUES if name.startswith("group_")}
+    if audit:
+        return fixes | {"clamp_force_at_yield_kn": 'only an installation has it; remove curve = "audit"'}
+    return fixes | dict.fromkeys(AUDIT_VALUES, 'only an audit has it; add curve = "audit"')
