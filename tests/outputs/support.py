@@ -6,16 +6,10 @@ import threading
 import time
 import zlib
 from contextlib import closing, contextmanager, redirect_stderr, redirect_stdout
-from datetime import UTC, datetime, timedelta
 from io import StringIO
-from ipaddress import ip_address
 from unittest.mock import patch
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives.asymmetric import ec
-from cryptography.hazmat.primitives.hashes import SHA256
-from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from snugpoint.cli.main import main
 from snugpoint.config.load import load_config
@@ -107,20 +101,6 @@ def wait_until(condition, seconds=30):
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.02)
     return met
-
-
-def self_signed(folder, name):
-    """Files with a certificate for 127.0.0.1 and with its key."""
-    key = ec.generate_private_key(ec.SECP256R1())
-    subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
-    now, day = datetime.now(UTC), timedelta(days=1)
-    builder = x509.CertificateBuilder(subject, subject, key.public_key(), 1, now - day, now + day)
-    builder = builder.add_extension(x509.SubjectAlternativeName([x509.IPAddress(ip_address("127.0.0.1"))]), False)
-    files = folder / f"{name}.pem", folder / f"{name}.key"
-    files[0].write_bytes(builder.sign(key, SHA256()).public_bytes(Encoding.PEM))
-    files[1].write_bytes(key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption()))
-    files[1].chmod(0o600)
-    return files
 
 
 def config_mistake(folder, tables):

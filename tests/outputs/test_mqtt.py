@@ -7,7 +7,8 @@ import pytest
 from snugpoint.store.records import Filter, records
 from snugpoint_plugins.mqtt import MqttSettings, MqttSink
 from tests.outputs.servers import Mosquitto, Subscriber
-from tests.outputs.support import add, config_mistake, feeding, lag, self_signed, wait_until, write_config
+from tests.outputs.support import add, config_mistake, feeding, lag, wait_until, write_config
+from tests.support import self_signed
 
 RECORD = {"uid": "1", "controller": "station-10"}
 

@@ -11,7 +11,8 @@ import pytest
 from snugpoint.store.records import Filter, records
 from snugpoint_plugins.postgres import PostgresSettings, PostgresSink
 from tests.outputs.servers import Postgres
-from tests.outputs.support import NOON, add, config_mistake, feeding, lag, self_signed, wait_until, write_config
+from tests.outputs.support import NOON, add, config_mistake, feeding, lag, wait_until, write_config
+from tests.support import self_signed
 
 TABLE = '[outputs.postgres]\nhost = "127.0.0.1"\ndatabase = "plant"\nuser = "line"\n'
 

@@ -1,13 +1,9 @@
-import datetime
-import ipaddress
+from functools import partial
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
 from playwright.sync_api import sync_playwright
 
-from tests.support import require
+from tests.support import require, self_signed
 from tests.web.support import Line, Server
 
 
@@ -46,20 +42,7 @@ def tokenless_server(_line):
 
 @pytest.fixture
 def make_certificate(tmp_path):
-    def make(name, passphrase=None):
-        key, now = ec.generate_private_key(ec.SECP256R1()), datetime.datetime.now(datetime.UTC)
-        subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
-        day = datetime.timedelta(days=1)
-        builder = x509.CertificateBuilder(subject, subject, key.public_key(), 1, now - day, now + day)
-        address = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
-        certificate = builder.add_extension(address, critical=False).sign(key, hashes.SHA256())
-        lock = serialization.BestAvailableEncryption(passphrase) if passphrase else serialization.NoEncryption()
-        pem, paths = serialization.Encoding.PEM, (tmp_path / f"{name}.crt", tmp_path / f"{name}.key")
-        paths[0].write_bytes(certificate.public_bytes(pem))
-        paths[1].write_bytes(key.private_bytes(pem, serialization.PrivateFormat.PKCS8, lock))
-        return paths
-
-    return make
+    return partial(self_signed, tmp_path)
 
 
 @pytest.fixture(scope="module")

@@ -124,7 +124,7 @@ class Station:
         if part.origin == "fetched":
             return
         self._first_frame_of_link = self._first_frame_of_link or part.frame_id
-        self.commander.tightening_began(surely=part.origin == "live")
+        self.commander.tightening_began(surely=part.origin == "live" and part.role != "object")
         if part.role == "report":
             self._gaps.saw(part.id, part.time, after_outage=part.origin == "replayed")
 

@@ -122,8 +122,8 @@ def _source(database: sqlite3.Connection, given: dict[str, Any]) -> str:
 
     def matches(name: str) -> Any:
         some = f"SELECT 1 FROM tightenings {_SOURCES[name]} AND {_CONDITIONS[name]} LIMIT {_ENOUGH_TO_COMPARE}"
-        # On a tie the part's index loses, as it alone lacks the other columns.
-        return database.execute(f"SELECT count(*) FROM ({some})", given).fetchone()[0], name == "part_id"
+
+        return database.execute(f"SELECT count(*) FROM ({some})", given).fetchone()[0]
 
     if not usable:
         return "NOT INDEXED WHERE 1"

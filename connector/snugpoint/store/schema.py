@@ -43,7 +43,7 @@ CREATE TABLE tightenings (
     checks TEXT NOT NULL  -- JSON
 );
 CREATE INDEX tightenings_by_identity ON tightenings (controller, tightening_id);
-CREATE INDEX tightenings_by_part ON tightenings (part_id) WHERE part_id != '';
+CREATE INDEX tightenings_by_part ON tightenings (part_id, id, verdict, controller, joint) WHERE part_id != '';
 CREATE INDEX tightenings_by_controller ON tightenings (controller, id, verdict, joint);
 CREATE INDEX tightenings_by_joint ON tightenings (joint, id, verdict, controller);
 CREATE INDEX tightenings_not_passed ON tightenings (verdict, id, controller, joint) WHERE verdict != 'pass';
