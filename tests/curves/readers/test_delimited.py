@@ -34,6 +34,7 @@ USUAL = {
     "motor beside sensor": table("Drehmoment Motor,Winkel Motor,Drehmoment Sensor,Winkel Sensor", "9,9,{t},{a}"),
     "symbols": table("φ [°],M [Nm]"),
     "summary below": table("n,angle,torque", "{n},{a},{t}") + "Max,1030.5,32.75\n",
+    "units that are no units": table("Unit A, Rev B\nangle,torque,unit,Angle speed (rev/s)", "{a},{t},Nm,1"),
     "ruled off": table() + "---,---\n",
     "notes below": table() + "\nSamples,8\nEnd of data\n",
     "picked points above": "PICKS\nYield;Torque1(Nm);Angle 1(Deg)\n1;20;1018\n\n" + table("Angle 1;Torque1", "{a};{t}"),
@@ -124,7 +125,7 @@ def test_unclear_time_and_force_are_left_out_unless_asked_for():
         (table("angle,torque_raw"), "'raw'.*--torque-unit", {"torque_unit": "Nm"}),
         (table("angle,Torque Nm x10"), "'x10'.*--torque-unit", {"torque_unit": "Nm"}),
         (table("angle,Torque lbf inch"), "--torque-unit", {"torque_unit": "Nm"}),
-        (table("Tool: 50 ft-lb\nangle,torque"), "text above it.*--torque-unit", {"torque_unit": "Nm"}),
+        (table("Unit: 50 ft-lb wrench\nangle,torque"), "text above it.*--torque-unit", {"torque_unit": "Nm"}),
     ],
 )
 def test_an_ambiguous_file_names_the_option_that_settles_it(content, message, options):

@@ -1,5 +1,6 @@
 """Finds a column's unit: in its heading, in a row or a column of units, or in the notes above the table."""
 
+import re
 from collections.abc import Sequence
 
 from snugpoint.curves.readers.blocks import Block, Row, cell
@@ -30,7 +31,9 @@ def column_factor(
         raise CurveFileError(f"the {quantity} in column {place + 1} is given in two units; correct the file")
     if known:
         return known.pop()
-    stated, mentioned = _in_notes(quantity, notes) if quantity in ("angle", "torque") else (set(), set())
+    stated, mentioned = (
+        _in_notes(quantity, notes, block.headings) if quantity in ("angle", "torque") else (set(), set())
+    )
     if len(stated) == 1 and not unknown:
         return stated.pop()
     if given:
@@ -43,15 +46,19 @@ def column_factor(
     return None
 
 
-def _in_notes(quantity: Quantity, notes: Sequence[Row]) -> tuple[set[float], set[float]]:
+def _in_notes(quantity: Quantity, notes: Sequence[Row], headings: Row) -> tuple[set[float], set[float]]:
     """The units on rows such as "Torque unit: cNm", and those that only turn up, as in "Target 30 ft-lb"."""
     stated: set[float] = set()
     mentioned: set[float] = set()
     for row in notes:
-        words = words_of(" ".join(row)[:1000])
+        text = " ".join(row)[:1000]
+        words = words_of(text)
         found = {each for end in range(len(words)) if (each := factor_at_end(quantity, words[: end + 1]))}
-        if not _UNIT_WORDS.isdisjoint(words):
+        if quantity == "angle" and not {"angle", "winkel"}.intersection(words):
+            found.discard(360.0)  # "Unit A, Rev B"
+        # With a figure in it, as in "Unit: 50 ft-lb wrench", the row is about something else.
+        if _UNIT_WORDS.intersection(words) and not re.search(r"\d", text) and row is not headings:
             stated |= found
-        elif quantity == "torque":  # "Rev 2" and "2 turns" say nothing of the angle's column
+        elif quantity == "torque":  # "2 turns" says nothing of the angle's column
             mentioned |= found
     return stated, mentioned

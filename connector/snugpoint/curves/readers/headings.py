@@ -82,7 +82,7 @@ def unit_in(quantity: Quantity, heading: str) -> float | str | None:
     """The factor of the heading's unit, or the text of one that is not known, or None if it has none."""
     heading = normalised(heading[:LONGEST])
     words = _name_words(heading)
-    brackets = [inside for inside in _BRACKETS.findall(heading) if inside.strip()]
+    brackets: list[str] = [inside for inside in _BRACKETS.findall(heading) if inside.strip()]
     if scaled := re.search(r"(?<![\d.,(\[])(0[.,]\d+|1/\d+)[^\d()\[\]]*$", heading):  # "Torque 0.1 Nm"
         return factor(quantity, scaled.group()) or scaled.group()
     if scaled := re.search(r"(?<!1)[x*/\u00d7]\s*10+(?!\d)", heading):  # does "x10" describe the unit or the number?
