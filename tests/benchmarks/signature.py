@@ -26,6 +26,7 @@ JOINTS = {
     "noisy": {"noise_percent": 1, "ripple_percent": 2},
     "60 samples": {"samples": 60, "noise_percent": 0.5},
     "25 samples": {"samples": 25, "noise_percent": 0.5},
+    "loose rundown": {"rundown_scatter_deg": 180},
 }
 
 
@@ -36,6 +37,20 @@ def rejects(learned, curves):
 
 def macro_f1(said, true):
     return np.mean([2 * (a & b).sum() / (a.sum() + b.sum()) for a, b in [(said, true), (~said, ~true)]])
+
+
+def with_fault(rng, curve, fault):
+    """A measured curve with a fault drawn in, and the same final torque and angle."""
+    angle, torque = curve.angle_deg, curve.torque_nm
+    left = angle.max() - angle
+    if fault == "burr":
+        torque = torque + 0.25 * np.exp(-(((left - rng.uniform(300, 1100)) / 25) ** 2))
+    elif fault == "stick_slip":
+        torque = torque * (1 - 0.2 * (angle / rng.uniform(4, 8) % 1) * ((left > 5) & (left < 55)))
+    else:
+        since = rng.uniform(20, 40) - left
+        torque = torque * (1 - 0.35 * np.clip(1 - since / 15, 0, 1) * (since > 0))
+    return PreparedCurve(Curve(angle, torque))
 
 
 def screws(folder):
@@ -59,6 +74,10 @@ def screws(folder):
         (f1, found, false, reported), scores = np.mean(rows, axis=0), np.array(rows)[:, 0]
         spread = f"{scores.min():.3f} to {scores.max():.3f}"
         print(f"{count}, {mixed_in} | {f1:.3f} ({spread}) | {found:.1f} | {false:.2f} | {reported:.2f}", flush=True)
+    learned = learn(curves[good], RATE)
+    for fault in ("burr", "stick_slip", "slip"):
+        faulty = [with_fault(rng, curve.raw, fault) for curve in curves[~seen & ~nok]]
+        print(f"{fault} drawn into the OK runs: {100 * rejects(learned, faulty).mean():.0f} % found")
 
 
 def synthetic():

@@ -151,6 +151,8 @@ def _learned(
         raise PluginError(f"check {check} raised {type(error).__name__} while learning: {error}") from error
     if not isinstance(learned, Learned) or not isinstance(learned.model, bytes):
         raise PluginError(f"check {check} must return a Learned from learn, with its model as bytes")
+    if not set(learned.outliers) <= set(range(len(good.curves))):
+        raise PluginError(f"check {check} named outliers that are not places in its list of curves")
     return learned
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from snugpoint_plugins.signature.model import Edge, Model, Range
 from snugpoint_plugins.signature.outline import CELLS, RISE_CELLS, RUNDOWN_CELLS
 from snugpoint_plugins.signature.path import Array
-from snugpoint_plugins.signature.tails import strays, upper_limit
+from snugpoint_plugins.signature.tails import stands_out, strays, upper_limit
 from snugpoint_plugins.signature.traits import TRAITS
 
 _FOLDS = 10
@@ -73,12 +73,14 @@ def _belonging(rows: Array, resolutions: Array) -> NDArray[np.bool_]:
     extremes = _profile(rows, wary=True).extremes(rows)
     lengths = [False] * _ZONES + [trait.is_length for trait in TRAITS]
     kept = np.ones(len(rows), dtype=bool)
+    suspicions = np.zeros(len(rows))
     for values, resolution, nearest, is_length in zip(
         extremes.T, resolutions, _nearest_limits(extremes), lengths, strict=True
     ):
         apart = strays(values, resolution, trailing=is_length)
         kept[apart[values[apart] > nearest]] = False
-    return kept
+        suspicions[values.argmax()] += values.max() > nearest and stands_out(values, resolution)
+    return kept & (suspicions < 2)
 
 
 def _profile(rows: Array, *, wary: bool = False) -> _Profile:

@@ -55,6 +55,12 @@ def strays(values: Array, resolution: float, *, trailing: bool) -> NDArray[np.in
     return order[:count]
 
 
+def stands_out(values: Array, resolution: float) -> bool:
+    """Whether the highest value is suspect: too near the rest to be a stray, on this evidence alone."""
+    highest, *rest = np.sort(values)[::-1][: _depth(values) + 2]
+    return bool(highest - rest[0] > 4 * max(np.mean(rest[:-1]) - rest[-1], resolution))
+
+
 def _depth(values: Array) -> int:
     return min(max(_FEWEST, round(math.sqrt(len(values)))), len(values) // 2)
 

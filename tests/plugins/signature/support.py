@@ -9,14 +9,14 @@ from snugpoint_plugins.signature.learning import learn
 SHAPE_FAULTS = ("burr", "stick_slip", "slip", "early_seat", "re_hit", "wrong_length")
 
 
-def scattered(rng, fault=None, *, to_angle=False, **knobs):
+def scattered(rng, fault=None, *, to_angle=False, rundown_scatter_deg=90, **knobs):
     """Friction scatters by 20 % and the rundown by a quarter turn, and two tightenings in five pause under load."""
     friction = rng.uniform(0.8, 1.2)
     usual = {
         "nm_per_kn": 2 * friction,
         "clamp_force_kn": rng.normal(50, 1.5) if to_angle else 50 / friction,
         "prevailing_torque_nm": rng.lognormal(0.7, 0.4),
-        "rundown_deg": 1080 + rng.uniform(-90, 90),
+        "rundown_deg": 1080 + rng.uniform(-rundown_scatter_deg, rundown_scatter_deg),
         "alignment_deg": rng.uniform(8, 30),
         "pauses": [rng.uniform(0.3, 0.7)] if rng.random() < 0.4 else [],
         "release": True,
