@@ -60,6 +60,13 @@ def test_a_trace_that_begins_on_the_rise_is_projected_to_zero():
     assert (fit.prevailing_torque_nm, fit.origin_deg) == pytest.approx((0, -20))
 
 
+def test_two_samples_on_the_rise_are_enough_only_while_it_grows_steeper():
+    angle = np.arange(20) * 25
+    fit = PreparedCurve(Curve(angle, [2] * 18 + [22, 47])).elastic
+    assert (fit.origin_deg, fit.origin_uncertainty_deg) == pytest.approx((430, 25))
+    assert PreparedCurve(Curve(angle, [2] * 18 + [27, 44])).elastic is None
+
+
 def test_the_wind_up_of_a_half_tight_bolt_is_not_its_elastic_rise():
     curve = PreparedCurve(through((0, 0), (2, 75), (22, 100), step=0.1))
     assert curve.elastic.end_deg - curve.elastic.origin_deg == pytest.approx(80)

@@ -59,6 +59,7 @@ def test_a_limit_on_a_value_that_can_never_be_measured_stops_the_start(value, fi
 
 
 def test_a_prevailing_torque_can_be_given_for_a_trace_without_rundown():
+    assert "prevailing torque is taken as 0" in m_alpha(through((0, 25), (60, 100))).reason
     assert m_alpha(through((0, 25), (60, 100)), {"prevailing_torque_nm": 10}).values[
         "elastic_angle_deg"
     ] == pytest.approx(72)

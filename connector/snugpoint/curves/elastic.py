@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from snugpoint.curves.forward import ForwardPath, Unmeasurable
 from snugpoint.curves.lines import Straight, straight
 from snugpoint.curves.rise import Rise
@@ -80,9 +82,17 @@ def _straight_part(rise: Rise) -> tuple[int, int]:
         first, last = max(_reaching(rise, 0.1), taken_up), rise.top + 1
     if last - first < _FEWEST_SAMPLES and rise.foot == 0 and first == 1 and rise.envelope[0] > 0.1 * rise.height:
         first = 0  # the trace begins on the rise
-    if last - first < _FEWEST_SAMPLES:
+    if last - first < _FEWEST_SAMPLES and not (last - first == 2 and _ends_steepest(rise, first)):
         raise Unmeasurable("too few samples on the elastic rise: trace the final step only, or turn it slower")
     return first, last
+
+
+def _ends_steepest(rise: Rise, first: int) -> bool:
+    """Two samples are enough if they are the last, and the curve is still growing steeper between them."""
+    if first < 1 or first + 2 != len(rise.angle):
+        return False
+    before, between = np.diff(rise.torque[first - 1 :]) / np.diff(rise.angle[first - 1 :])
+    return bool(between >= before)
 
 
 def _slip(rise: Rise, first: int) -> tuple[int, int] | None:

@@ -27,7 +27,9 @@ def check_installation(tightening: Tightening, settings: MAlphaSettings) -> Find
     values = clamping.values(curve, tightening.joint)
     marks = clamping.marks(curve, clamping.origin_deg + clamping.angle_deg)
     if curve.yield_point is None:
-        return Finding(values, marks=marks)
+        unseen = settings.prevailing_torque_nm is None and clamping.prevailing_torque_nm == 0 < curve.torque_nm[0]
+        note = "the trace holds no rundown, so the prevailing torque is taken as 0" if unseen else ""
+        return Finding(values, marks=marks, reason=note)
 
     force = values["clamp_force_kn"]
     values |= {"clamp_force_at_yield_kn": force, "clamp_force_kn": None, "clamp_force_uncertainty_kn": None}

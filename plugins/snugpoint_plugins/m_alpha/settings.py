@@ -43,7 +43,7 @@ def unavailable(joint: Joint, settings: MAlphaSettings) -> dict[str, str]:
     audit = settings.curve == "audit"
     if settings.installation_program is not None and not audit:
         raise ValueError('installation_program has no use without curve = "audit"; remove it or add that')
-    fixes = {}
+    fixes: dict[str, str] = {}
     if joint.coefficient_kn_per_deg is None:
         fixes |= {name: "add kn_per_deg or a geometry table to the joint" for name in VALUES if name.endswith("_kn")}
     if settings.group_tolerance_percent is None:
