@@ -4,11 +4,13 @@ import itertools
 import re
 
 import numpy as np
+import pytest
 from pytest_twisted import ensureDeferred
 
 from snugpoint.simulator.habits import MT_FOCUS, Habits
 from snugpoint.store import curves
 from snugpoint.store.records import provenance
+from snugpoint.testing import audit
 from tests.line.support import DECREMENT, GREEN, JOINTS, LOCK, RESET, SET, SHORT_TEXT, TEXT, mids, states
 
 
@@ -163,3 +165,15 @@ async def test_the_odd_bolt_of_a_group_is_named_live(line):
     await line.recorded(8)
     assert multiple.locked
     assert "bolt 2" in " ".join(multiple.text)
+
+
+@ensureDeferred
+async def test_an_audit_is_held_against_the_installation_on_record(line):
+    assembly, inspection = line.add(), line.add(joint='"audited"')
+    audited = '[joints.audited]\nkn_per_deg = 0.6\n[joints.audited.checks.m_alpha]\ncurve = "audit"\n'
+    await line.start(joints=JOINTS + audited + "limits.clamp_loss_percent = { max = 10 }\n")
+    await line.tighten(assembly, part_id="FLANGE-1")
+    inspection.tighten(audit(np.random.default_rng(1), clamp_force_kn=40).curve, part_id="FLANGE-1")
+    record = (await line.recorded(2))[-1]
+    assert record["verdict"] == "fail"
+    assert record["checks"]["m_alpha"]["values"]["clamp_loss_percent"] == pytest.approx(20, abs=2.5)

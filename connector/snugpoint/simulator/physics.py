@@ -151,8 +151,9 @@ def audit(
         turn_deg=turn_deg,
     )
     nm_per_kn *= _scatter(rng, scatter_percent)
-    rate = nm_per_kn * kn_per_deg
     residual = prevailing_torque_nm + nm_per_kn * clamp_force_kn
+    # The tool goes on winding up while the bolt turns, so the measured slope is flatter than the joint's.
+    rate = 1 / (1 / (nm_per_kn * kn_per_deg) + wind_up_deg / residual)
     angle = np.linspace(0.0, wind_up_deg + turn_deg, samples)
     moved = angle - wind_up_deg
     # Static friction holds the bolt while the torque climbs on, and has faded within a degree of moving.
@@ -166,7 +167,7 @@ def audit(
         clamp_force_kn=clamp_force_kn,
         final_torque_nm=float(torque[-1]),
         final_angle_deg=float(angle[-1]),
-        elastic_origin_deg=wind_up_deg - clamp_force_kn / kn_per_deg,
+        elastic_origin_deg=wind_up_deg - (residual - prevailing_torque_nm) / rate,
         torque_rate_nm_per_deg=rate,
         prevailing_torque_nm=prevailing_torque_nm,
         residual_torque_nm=residual,
