@@ -68,6 +68,11 @@ class ControllerConfig(Habits):
             raise ValueError("green_light is a pass signal; keep it to on_pass")
         return self
 
+    def actions_for(self, verdict: str) -> list[Action]:
+        if verdict == "undecided" and self.on_undecided is not None:
+            return self.on_undecided
+        return self.on_pass if verdict == "pass" else self.on_fail
+
     def joint_for(self, program: int | None) -> str | None:
         """The joint's name. An unreadable program could be any of those listed, so it has none."""
         if program is None:

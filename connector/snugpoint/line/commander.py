@@ -24,8 +24,9 @@ class Command:
     is_pass: bool
     objection: Callable[[], str | None]
     """Asked at the last moment: why it is no longer to be sent."""
+    position: int
     record: int = 0
-    position: int = 0
+    """Set by the write of its record, which always comes before the write of its answer."""
 
 
 class Commander:

@@ -50,7 +50,7 @@ class Gaps:
             if self._context.clock.seconds() < self._set_aside_until:
                 self._give_up("the controller hangs up on MID 0064")
 
-    def saw(self, number: int | None, time: str, *, after_outage: bool = False) -> None:
+    def saw(self, number: int | None, time: str) -> None:
         """Call it before the result is stored, so that both land in one commit."""
         sequence, last = self._sequence, self._sequence.last_id
         if not number or self._config.pair_by == "time" or (number, time) == (last, sequence.last_time):
@@ -63,8 +63,9 @@ class Gaps:
             elif last is not None and number < last and time > sequence.last_time:
                 self._board.event("gap", f"the tightening ids started again, at {number} after {last}")
                 self._missed(1 if number <= self._config.fetch_missed else number, number - 1)
-            elif last is None and sequence.was_empty and after_outage:
-                self._missed(max(1, number - self._config.fetch_missed), number - 1)
+            elif last is None and sequence.was_empty and self._ask_latest:
+                # Nothing tells where its ids begin, so go back until it has no more.
+                sequence.missing = list(range(number - 1, max(0, number - 1 - self._config.fetch_missed), -1))
             sequence.last_id, sequence.last_time = number, time
             sequence.was_empty &= bool(sequence.missing)
         self._save()
@@ -86,8 +87,8 @@ class Gaps:
             if not self._ladder.refused():
                 self._give_up(f"MID 0064 was refused with {outcome(reply)[1]}")
         elif number == _LATEST:
-            self._ask_latest = False
             self._got_latest(reply.frame if reply.error_code is None else None)
+            self._ask_latest = False
         elif number in self._sequence.missing:
             self._got(number, reply.frame if reply.error_code is None else None)
 
@@ -98,21 +99,22 @@ class Gaps:
             sequence.was_empty |= first_meeting
             self._save()
         elif (result.tightening_id, result.time) != (sequence.last_id, sequence.last_time):
-            self.saw(result.tightening_id, result.time, after_outage=True)
+            self.saw(result.tightening_id, result.time)
             if not first_meeting:  # what was tightened before we came is not ours to record
                 self._on_fetched(frame)
 
     def _got(self, number: int, frame: Frame | None) -> None:
         sequence = self._sequence
         sequence.missing.remove(number)
-        if frame is None and not sequence.was_empty:  # else it is from before the controller's first
+        if frame is None and sequence.was_empty:
+            sequence.missing = [later for later in sequence.missing if later > number]
+        elif frame is None:
             self._not_found.append(number)
         if not sequence.missing:
             sequence.was_empty = False
             self._report_not_found()
         self._save()
         if frame:
-            sequence.was_empty = False
             self._on_fetched(frame)
 
     def _missed(self, first: int, last: int) -> None:

@@ -1,7 +1,6 @@
 """Runs a service as a process's main job, until a signal or its own work ends it."""
 
 import contextlib
-import gc
 import signal
 import sys
 from collections.abc import Awaitable, Callable
@@ -12,6 +11,7 @@ from twisted.python.failure import Failure
 
 from snugpoint.config.load import Config
 from snugpoint.line.service import Service
+from snugpoint.processes.garbage import calm_garbage_collector
 
 
 def host(reactor: Any, config: Config, beside: Callable[[], Awaitable[None]] | None = None) -> None:
@@ -22,8 +22,7 @@ def host(reactor: Any, config: Config, beside: Callable[[], Awaitable[None]] | N
 
     async def run() -> None:
         await service.start()
-        gc.collect()
-        gc.freeze()  # or each full collection walks every station, and holds up a verdict
+        calm_garbage_collector()
         await (beside() if beside else Deferred())
 
     async def run_and_stop() -> None:

@@ -98,7 +98,7 @@ class Intake:
             if part:
                 add_to_inbox(database, frame_id, origin)
 
-        # The frame that completes a tightening shares its commit with the verdict, which is a moment away.
+        # The frame that completes a tightening is hurried by whoever takes the cycle.
         self._store(write, link, frame, hurry=not cycles)
         self._pass_on(cycles)
 
@@ -106,7 +106,7 @@ class Intake:
         def stored(_: None) -> None:
             self.unstored -= 1
             if link:
-                link.acknowledge(frame)
+                link.session.acknowledge(frame)
             self._on_progress()
 
         self.unstored += 1

@@ -14,6 +14,7 @@ from snugpoint.store.database import transaction
 Outcome = TypeVar("Outcome")
 _LINGER_S = 0.05
 _RETRY_S = 0.5
+_CHECKPOINT_PAGES = 10_000
 _log = structlog.get_logger()
 
 
@@ -29,7 +30,11 @@ class Journal:
 
     def __init__(self, database: sqlite3.Connection, reactor: Any, on_trouble: Callable[[str | None], None]) -> None:
         self._database, self._reactor, self._on_trouble = database, reactor, on_trouble
+        # Few and large checkpoints write each hot page once, where many small ones would hold up many verdicts.
+        database.execute(f"PRAGMA wal_autocheckpoint = {_CHECKPOINT_PAGES}")
+        database.execute(f"PRAGMA journal_size_limit = {2 * 4096 * _CHECKPOINT_PAGES}")
         self.failing = False
+        self._afterwards: dict[Callable[[], object], None] | None = None
         self._gathered: list[_Write] = []
         self._lingering = False
         self._batches: queue.SimpleQueue[list[_Write]] = queue.SimpleQueue()
@@ -55,6 +60,13 @@ class Journal:
         elif not self._lingering:
             self._lingering = True
             self._timer = self._reactor.callLater(_LINGER_S, self._lingered)
+
+    def afterwards(self, call: Callable[[], object]) -> None:
+        """Call it once the present commit's callbacks have all run, so that what they send goes out together."""
+        if self._afterwards is None:
+            call()
+        else:
+            self._afterwards[call] = None
 
     def close(self) -> Deferred[None]:
         """Fires when all is written, or when a failing disk has had one more try."""
@@ -119,9 +131,18 @@ class Journal:
         if self.failing:
             self.failing = False
             self._on_trouble(None)
+        self._afterwards = afterwards = {}
         for write, outcome in zip(batch, outcomes, strict=True):
             if write.done:
-                try:
-                    write.done(outcome)
-                except Exception:
-                    _log.exception("internal error")
+                _guarded(write.done, outcome)
+        self._afterwards = None
+        for call in afterwards:
+            _guarded(call)
+
+
+def _guarded(call: Callable[..., object], *arguments: object) -> None:
+    """One station's fault must not cost the others their callbacks."""
+    try:
+        call(*arguments)
+    except Exception:
+        _log.exception("internal error")

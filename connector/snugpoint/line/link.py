@@ -10,6 +10,7 @@ from snugpoint.line.errand import Errand
 from snugpoint.openprotocol.errors import RemoteProtocolError
 from snugpoint.openprotocol.framing import Frame
 from snugpoint.openprotocol.session import Reply, Session
+from snugpoint.processes.sender import Sender
 
 _LAST_WORDS_S = 1.0
 
@@ -32,7 +33,7 @@ class Link(protocol.Protocol):
         self._listening = True
 
     def connectionMade(self) -> None:
-        self.transport.setTcpNoDelay(True)
+        self._sender = Sender(self.transport)
         self.transport.registerProducer(self, streaming=True)
         self._owner.link_made(self)
         self._tick()
@@ -65,10 +66,6 @@ class Link(protocol.Protocol):
             self._errand = errand
             self.session.ask(errand.request, self._clock.seconds())
         self._flush()
-
-    def acknowledge(self, frame: Frame) -> None:
-        self.session.acknowledge(frame)
-        self.work()
 
     def listen(self, wanted: bool) -> None:
         """Back-pressure: what is not read stays with the controller."""
@@ -107,7 +104,7 @@ class Link(protocol.Protocol):
 
     def _flush(self) -> None:
         if data := self.session.outgoing(self._clock.seconds()):
-            self.transport.write(data)
+            self._sender.send(data)
 
     def _tick(self) -> None:
         dispensable = self._errand and self._errand.optional and self._listening

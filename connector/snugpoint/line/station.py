@@ -126,7 +126,7 @@ class Station:
         self._first_frame_of_link = self._first_frame_of_link or part.frame_id
         self.commander.tightening_began(surely=part.origin == "live" and part.role != "object")
         if part.role == "report":
-            self._gaps.saw(part.id, part.time, after_outage=part.origin == "replayed")
+            self._gaps.saw(part.id, part.time)
 
     def _objection(self, action: Action, is_pass: bool, cycle: Cycle) -> str | None:
         """A late lock or text is still right. A late pass or decrement would count for another bolt."""
@@ -134,6 +134,8 @@ class Station:
             return None
         if self._left and is_pass:
             return "the service is stopping"
+        if is_pass and all(part.origin == "recovered" for part in cycle.parts):
+            return "not sent after the restart; it may have been sent before"
         if self._first_frame_of_link is None or cycle.first_frame < self._first_frame_of_link:
             return "the link was lost after the tightening"
         if not is_pass:
@@ -146,6 +148,9 @@ class Station:
         return f"it is {age_s:.0f} s late" if age_s > self.config.pass_within_s else None
 
     def _wake(self) -> None:
+        self._context.journal.afterwards(self._work)
+
+    def _work(self) -> None:
         fetched = sum(not cycle.first_frame for cycle, _ in self.verdicts.waiting)
         unjudged = len(self.verdicts.waiting) - fetched
         self.intake.held_back = self.intake.unstored >= _MOST_UNSTORED or unjudged >= _MOST_UNJUDGED

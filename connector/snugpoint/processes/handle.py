@@ -12,6 +12,7 @@ from twisted.protocols.basic import Int32StringReceiver
 from snugpoint.config.load import Config
 from snugpoint.processes.child import Child
 from snugpoint.processes.jobs import Answer, Job
+from snugpoint.processes.sender import Sender
 
 _START_WITHIN_S = 60.0
 
@@ -92,10 +93,10 @@ class _Wire(Int32StringReceiver):
         self._worker = worker
 
     def connectionMade(self) -> None:
-        self.transport.setTcpNoDelay(True)
+        self._sender = Sender(self.transport)
 
     def send(self, message: bytes) -> None:
-        self.transport.write(len(message).to_bytes(4) + message)
+        self._sender.send(len(message).to_bytes(4) + message)
 
     def stringReceived(self, string: bytes) -> None:
         self._worker.received(self, string)

@@ -1,7 +1,6 @@
 """A worker: loads the plugins, then judges one job after another."""
 
 import functools
-import gc
 import hashlib
 import itertools
 import json
@@ -17,6 +16,7 @@ from snugpoint.config.load import Config
 from snugpoint.config.plans import load_plugins, outputs, plans
 from snugpoint.curves.curve import Curve
 from snugpoint.curves.traces import curve_from_frames
+from snugpoint.processes.garbage import calm_garbage_collector
 from snugpoint.processes.jobs import Answer, Bolt, Job, place
 from snugpoint.store.curves import bolt_name, peers
 from snugpoint.store.database import connect
@@ -73,7 +73,7 @@ def _same(curve: Curve | None) -> Curve | None:
 def work(config: Config, port: int, token: str, progress: int) -> None:
     """Before each check a line goes to `progress`, so that the service knows whom to blame if this process dies."""
     bench = _Bench(config)
-    gc.freeze()
+    calm_garbage_collector()
     with socket.create_connection(("127.0.0.1", port)) as service, service.makefile("rb") as incoming:
         service.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 

@@ -11,9 +11,13 @@ _RECENT = 64
 _COLUMNS = "id, tightening_id, trace_id, controller_time, trace_time, spindle, origin, received_at, result, frames"
 
 
+def on_record(database: sqlite3.Connection, entry: Entry) -> sqlite3.Row | None:
+    return next((row for row in _candidates(database, entry) if _is_same(row, entry)), None)
+
+
 def absorb(database: sqlite3.Connection, entry: Entry) -> bool:
     """If the tightening is on record, add the entry's frames to that record and return True. Its verdict stays."""
-    row = next((row for row in _candidates(database, entry) if _is_same(row, entry)), None)
+    row = on_record(database, entry)
     if row is None:
         return False
     brings_result = entry.result is not None and row["result"] is None

@@ -37,7 +37,7 @@ class Heartbeat:
     commands: dict[str, int] = field(default_factory=dict)
     """By their final state."""
     latency_counts: list[int] = field(default_factory=lambda: [0] * (len(LATENCY_BUCKETS_S) + 1))
-    """From a tightening's last frame to its stored verdict. One count a bucket, not summed up; the last is open."""
+    """From a tightening's last frame to its verdict. One count a bucket, not summed up; the last is open."""
     latency_sum_s: float = 0.0
     backlog: int = 0
     """Tightenings that wait for a worker."""

@@ -58,7 +58,7 @@ def _from_heartbeat(beat: Heartbeat, alive: bool) -> Iterator[Metric]:
     yield _counter("commands", "Commands to controllers, by how they ended.", "state", settled, beat.commands)
     yield HistogramMetricFamily(
         "snugpoint_verdict_latency_seconds",
-        "From a tightening's last frame to its stored verdict.",
+        "From a tightening's last frame to its verdict.",
         buckets=list(zip([*map(str, LATENCY_BUCKETS_S), "+Inf"], accumulate(beat.latency_counts), strict=True)),
         sum_value=beat.latency_sum_s,
     )
