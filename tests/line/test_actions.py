@@ -186,3 +186,16 @@ async def test_an_unanswered_decrement_is_never_sent_again(line):
     assert [frame.mid for frame in controller.requests].count(DECREMENT) == 1
     assert states(line.records()[0]) == [("batch_decrement", "unanswered"), ("lock", "accepted")]
     assert controller.locked
+
+
+@ensureDeferred
+async def test_commands_do_not_pile_up_behind_a_slow_answer(line):
+    controller = await line.one(Habits(unanswered={TEXT}), on_fail='["text", "batch_decrement"]')
+    for _ in range(4):
+        await line.tighten(controller, "yield")
+    assert [[state for _, state in states(record)] for record in line.records()] == [
+        ["pending", "pending"],
+        ["withheld", "pending"],
+        ["pending", "pending"],
+        ["pending", "pending"],
+    ]

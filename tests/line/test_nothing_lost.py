@@ -11,14 +11,16 @@ from snugpoint.store import curves
 from tests.line.support import DECREMENT, GREEN, LOCK, TEXT, mids, states
 
 
-def fill_disk(line, *, full=True):
+async def fill_disk(line, *, full=True):
     """SQLite itself then fails with "database or disk is full"."""
 
     def limit(database):
         database.execute(f"PRAGMA max_page_count = {1 if full else 10**9}")
 
     if full:
-        line.journal.write(limit, hurry=True)
+        done = []
+        line.journal.write(limit, done.append, hurry=True)
+        await line.until(lambda: done)
     else:
         limit(line.journal._database)
 
@@ -155,7 +157,7 @@ async def test_with_a_full_disk_nothing_is_acknowledged_and_nothing_passes_but_r
     hasty = Habits(wait_for_acks=False)
     good, bad, patient = line.add(hasty), line.add(hasty), line.add()
     await line.start()
-    fill_disk(line)
+    await fill_disk(line)
     good.tighten(line.bolt(samples=768))
     await line.until(lambda: line.journal.failing)
     bad.tighten(line.bolt("yield"))
@@ -163,7 +165,7 @@ async def test_with_a_full_disk_nothing_is_acknowledged_and_nothing_passes_but_r
     await line.until(lambda: bad.locked)
     await line.quiet()
     assert (mids(good), patient.settled, line.records()) == ([], False, [])
-    fill_disk(line, full=False)
+    await fill_disk(line, full=False)
     found = {record["controller"]: record["verdict"] for record in await line.recorded(3)}
     assert found == {"s0": "pass", "s1": "fail", "s2": "pass"}
     assert mids(bad) == [LOCK, LOCK, TEXT]
@@ -174,12 +176,12 @@ async def test_with_a_full_disk_nothing_is_acknowledged_and_nothing_passes_but_r
 @ensureDeferred
 async def test_a_pass_that_comes_too_late_is_withheld(line):
     controller = await line.one(Habits(wait_for_acks=False), pass_within_s=2)
-    fill_disk(line)
+    await fill_disk(line)
     controller.tighten(line.bolt())
     await line.until(lambda: line.journal.failing)
     await line.until(lambda: line.service.stations["s0"].verdicts.waiting)
     line.clock.advance(4)
-    fill_disk(line, full=False)
+    await fill_disk(line, full=False)
     assert (await line.recorded(1))[0]["actions"][0]["detail"] == "it is 4 s late"
     assert mids(controller) == []
 

@@ -53,7 +53,7 @@ class Commander:
             # This reject may be for an earlier bolt whose trace never came, while a later one's pass is showing.
             passes = [action.signal for action in self._config.on_pass if action.signal]
             self._signals.drop(filter(self._signals.is_up, passes))
-        self._queue += commands
+        self._queue = self._thinned() + commands
         self._wake()
 
     def tightening_began(self, *, surely: bool) -> None:
@@ -75,7 +75,7 @@ class Commander:
 
     def link_down(self) -> None:
         """Settle what will never be sent now, because the link may be down for long."""
-        self._queue = [command for command in self._queue if not self._withheld(command)]
+        self._queue = self._thinned()
 
     def next(self) -> Errand | None:
         errand = self._signals.next() or self.keeper.next()
@@ -86,6 +86,17 @@ class Commander:
     def stop(self) -> None:
         self.keeper.stop()
         self._signals.stop()
+
+    def _thinned(self) -> list[Command]:
+        """While an answer is slow to come, the queue keeps only what still counts: one of each action, the latest."""
+        latest = {command.action: command for command in self._queue}
+        kept = []
+        for command in self._queue:
+            if command is latest[command.action] or command.action.action == "batch_decrement":
+                kept += [] if self._withheld(command) else [command]
+            elif command.action.action not in LOCKS:  # the keeper settles those
+                self._settle(command, "withheld", "a later tightening's took its place")
+        return kept
 
     def _suspect_signals(self) -> None:
         """An earlier run may have died with any of them set."""

@@ -8,12 +8,12 @@ from snugpoint.config.actions import LOCKS, Action
 from snugpoint.config.controller import ControllerConfig
 from snugpoint.line.commander import Command
 from snugpoint.line.orders import request_for
-from snugpoint.line.pairing import Cycle
+from snugpoint.line.pairing import Cycle, Timing
 from snugpoint.store.entries import CommandEntry, Entry, add_record, take_from_inbox
 from snugpoint.store.locks import Lock, add_lock
 from snugpoint.store.resends import absorb
 
-Objection = Callable[[Action, bool, Cycle], str | None]
+Objection = Callable[[Action, bool, Timing], str | None]
 """Why an action, of a pass or not, is no longer to be sent for a cycle."""
 
 
@@ -29,7 +29,7 @@ class Decision:
             self.reason = f"bolt {speaker.spindle}: {speaker.reason}" if speaker.spindle else speaker.reason
             for position, action in enumerate(config.actions_for(speaker.verdict)):
                 request = request_for(action, config, speaker.verdict, self.reason)
-                objects = partial(objection, action, self.is_pass, cycle)
+                objects = partial(objection, action, self.is_pass, cycle.timing)
                 self.commands.append(Command(action, request, self.is_pass, objects, position))
             speaker.commands = [CommandEntry(each.action.action, each.request.mid) for each in self.commands]
 

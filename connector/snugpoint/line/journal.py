@@ -131,11 +131,11 @@ class Journal:
         if self.failing:
             self.failing = False
             self._on_trouble(None)
-        self._afterwards = afterwards = {}
+        self._afterwards = {}
         for write, outcome in zip(batch, outcomes, strict=True):
             if write.done:
                 _guarded(write.done, outcome)
-        self._afterwards = None
+        afterwards, self._afterwards = self._afterwards, None
         for call in afterwards:
             _guarded(call)
 

@@ -13,6 +13,7 @@ from snugpoint.openprotocol.session import Reply, Session
 from snugpoint.processes.sender import Sender
 
 _LAST_WORDS_S = 1.0
+_READ_BYTES = 8192  # whatever is read is taken in, so this bounds what a link can add before it is paused
 
 
 class Owner(Protocol):
@@ -34,6 +35,7 @@ class Link(protocol.Protocol):
 
     def connectionMade(self) -> None:
         self._sender = Sender(self.transport)
+        self.transport.bufferSize = _READ_BYTES
         self.transport.registerProducer(self, streaming=True)
         self._owner.link_made(self)
         self._tick()

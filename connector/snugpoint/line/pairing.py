@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from snugpoint.line.parts import Part
 from snugpoint.result import seconds_apart
@@ -9,6 +10,14 @@ from snugpoint.result import seconds_apart
 _MOST_OPEN = 64
 _MOST_PARTS = 400
 _TRACES_APART_S = 2
+
+
+class Timing(NamedTuple):
+    """When a cycle came, without its frames."""
+
+    first_frame: int
+    last_received_at: float
+    recovered: bool
 
 
 @dataclass(eq=False, slots=True)
@@ -43,6 +52,11 @@ class Cycle:
     def first_frame(self) -> int:
         """Orders the cycles. A fetched result is old however late it comes."""
         return min((part.frame_id for part in self.parts if part.origin != "fetched"), default=0)
+
+    @property
+    def timing(self) -> Timing:
+        recovered = all(part.origin == "recovered" for part in self.parts)
+        return Timing(self.first_frame, max(part.received_at for part in self.parts), recovered)
 
 
 class Pairer:

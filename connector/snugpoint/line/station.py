@@ -17,7 +17,7 @@ from snugpoint.line.gaps import Gaps
 from snugpoint.line.handshake import Handshake
 from snugpoint.line.intake import Intake
 from snugpoint.line.link import Link
-from snugpoint.line.pairing import Cycle
+from snugpoint.line.pairing import Timing
 from snugpoint.line.parts import Part
 from snugpoint.line.verdicts import Verdicts
 from snugpoint.openprotocol import requests
@@ -25,7 +25,8 @@ from snugpoint.openprotocol.framing import Frame
 from snugpoint.store.recovery import Legacy
 
 _MOST_UNSTORED = 32
-_MOST_UNJUDGED = 8
+_MOST_UNJUDGED, _MOST_UNJUDGED_WHEN_BEHIND = 8, 2
+_BEHIND = 50  # tightenings that wait for a worker
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.2, 10.0
 _STEADY_AFTER_S = 2.0
 
@@ -128,13 +129,13 @@ class Station:
         if part.role == "report":
             self._gaps.saw(part.id, part.time)
 
-    def _objection(self, action: Action, is_pass: bool, cycle: Cycle) -> str | None:
+    def _objection(self, action: Action, is_pass: bool, cycle: Timing) -> str | None:
         """A late lock or text is still right. A late pass or decrement would count for another bolt."""
         if not is_pass and action.action != "batch_decrement":
             return None
         if self._left and is_pass:
             return "the service is stopping"
-        if is_pass and all(part.origin == "recovered" for part in cycle.parts):
+        if is_pass and cycle.recovered:
             return "not sent after the restart; it may have been sent before"
         if self._first_frame_of_link is None or cycle.first_frame < self._first_frame_of_link:
             return "the link was lost after the tightening"
@@ -142,9 +143,11 @@ class Station:
             return None
         if cycle.first_frame < self.intake.pairer.newest:
             return "the next tightening has already come"
+        if self.intake.held_back:
+            return "the service is behind, and a later tightening may be unread"
         if self.commander.keeper.lock:
             return "the tool is locked"
-        age_s = self._context.clock.seconds() - max(part.received_at for part in cycle.parts)
+        age_s = self._context.clock.seconds() - cycle.last_received_at
         return f"it is {age_s:.0f} s late" if age_s > self.config.pass_within_s else None
 
     def _wake(self) -> None:
@@ -153,7 +156,8 @@ class Station:
     def _work(self) -> None:
         fetched = sum(not cycle.first_frame for cycle, _ in self.verdicts.waiting)
         unjudged = len(self.verdicts.waiting) - fetched
-        self.intake.held_back = self.intake.unstored >= _MOST_UNSTORED or unjudged >= _MOST_UNJUDGED
+        most = _MOST_UNJUDGED_WHEN_BEHIND if self._context.pool.backlog > _BEHIND else _MOST_UNJUDGED
+        self.intake.held_back = self.intake.unstored >= _MOST_UNSTORED or unjudged >= most
         if self._link:
             self._link.listen(not self.intake.held_back)
             self._link.work()
