@@ -69,6 +69,8 @@ def test_a_legacy_code_page_is_not_guessed(tmp_path):
         ('"flange"', '"flang"', "controllers[1].joint: no table [joints.flang]; did you mean flange?"),
         ('joint = "flange"', 'programs = { x = "flange" }', "programs.x: must be a program number"),
         ("0.6", '"0,6"', 'joints.flange.kn_per_deg: must be a number, without quotes or unit, not "0,6"'),
+        ("= 0.6", "=\xa00.6", "no-break spaces"),
+        ("Prüf", "Prüf\xa0", "controllers[1].name: remove the invisible character U+00A0"),
         ("0.6", "nan", "kn_per_deg: must be a finite number"),
         ("0.6", "0,6", "not valid TOML"),
         ("kn_per_deg", "kn_per_degree", "kn_per_degree: unknown key; did you mean kn_per_deg?"),

@@ -10,6 +10,8 @@ from snugpoint.curves.curve import Curve, Samples
 from snugpoint.result import Result
 from snugpoint.units import number
 
+TOO_LATE = "came within"
+"""Stands in the reason wherever a message missed its deadline. Stored records hold it, so it cannot change."""
 # Wide enough for thinned samples, and narrow enough to show ft-lbf taken for Nm (a factor of 1.36) either way.
 _HONEST_RATIO = 1.3
 _MOST_SWEEPS = 10

@@ -20,7 +20,7 @@ from snugpoint.cli.reading import Files, reading_flags
 from snugpoint.cli.terminal import JsonFlag, complain, print_json
 from snugpoint.config.load import Config, load_config, parse_config
 from snugpoint.config.mistakes import suggestion
-from snugpoint.config.plans import joint_named, load_plugins, plan
+from snugpoint.config.plans import MEASURING_CHECKS, joint_named, load_plugins, plan
 from snugpoint.config.schema import JointConfig
 from snugpoint.curves.prepared import PreparedCurve
 from snugpoint.curves.readers.reader import ReadOptions
@@ -33,7 +33,6 @@ from snugpoint.units import describe
 _NEWEST = 5000
 _MOST_NAMED = 10
 _HEAD = 24
-_MEASURING = {"m_alpha": {}, "yield": {"expect": "either"}}
 
 
 @reading_flags
@@ -81,7 +80,7 @@ def learn(
     name = _joint_name(loaded, joint) if config else joint or "unnamed"
     plugins = load_plugins(loaded)
     learner = _learner(plugins, check)
-    tables = dict(loaded.tables.joints[name].checks) if config else dict(_MEASURING)
+    tables = dict(loaded.tables.joints[name].checks) if config else dict(MEASURING_CHECKS)
     # The learning check is left out of the plan, because its model need not exist yet.
     own = tables.pop(check, {})
     others = _plan_with(loaded, plugins, name, tables)

@@ -7,7 +7,7 @@ from typing import Any
 
 from snugpoint.analysis.check import Peer, Value
 from snugpoint.analysis.judge import Judgement
-from snugpoint.analysis.rules import judge_reported
+from snugpoint.analysis.rules import TOO_LATE, judge_reported
 from snugpoint.config.load import Config
 from snugpoint.config.plans import load_plugins, plans
 from snugpoint.result import Result
@@ -97,7 +97,7 @@ class RecordJudge:
 
 def _came_too_late(stored: dict[str, Any]) -> bool:
     """A message that missed the pairing's deadline is added to the record, but no joint's checks could have run."""
-    return not stored["checks"] and " came within " in stored["reason"]
+    return not stored["checks"] and TOO_LATE in stored["reason"]
 
 
 def _change(stored: dict[str, Any], joint: str | None, judgement: Judgement) -> dict[str, Any]:

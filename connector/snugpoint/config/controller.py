@@ -43,8 +43,10 @@ class ControllerConfig(Habits):
     @field_validator("name", "host")
     @classmethod
     def _printable(cls, text: str) -> str:
-        if not text.isprintable() or text != text.strip():
-            raise ValueError("remove the control characters, or the blanks at either end")
+        if unseen := next((character for character in text if not character.isprintable()), None):
+            raise ValueError(f"remove the invisible character U+{ord(unseen):04X}")
+        if text != text.strip():
+            raise ValueError("remove the blanks at either end")
         return text
 
     @model_validator(mode="after")

@@ -54,6 +54,8 @@ def _read(path: Path) -> str:
 def _toml_hint(text: str, error: Exception) -> str:
     if "\0" in text:
         return "; save the file as UTF-8"
+    if "\xa0" in text:
+        return "; replace the no-break spaces with plain ones"
     if any(word in str(error) for word in ("Unescaped", "hex value")):
         return "; put a Windows path in single quotes"
     if any(quote in text for quote in "\u201c\u201d\u2018\u2019\u201e"):

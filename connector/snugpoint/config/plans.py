@@ -11,13 +11,15 @@ from snugpoint.analysis.judge import Plan, Step
 from snugpoint.analysis.limits import Limit
 from snugpoint.analysis.output import Output
 from snugpoint.analysis.plugins import Plugins
-from snugpoint.config.load import Config, parse_config
+from snugpoint.config.load import Config
 from snugpoint.config.mistakes import Key, mistake, suggestion, validated
+from snugpoint.config.schema import JointConfig, Tables
 from snugpoint.errors import ConfigError
 from snugpoint.joints.joint import Joint
 from snugpoint.settings import Settings
 
-_MEASURE_ONLY = '[joints.unnamed.checks.m_alpha]\n[joints.unnamed.checks.yield]\nexpect = "either"\n'
+MEASURING_CHECKS: dict[str, dict[str, Any]] = {"m_alpha": {}, "yield": {"expect": "either"}}
+"""For a curve of an unknown joint: measure it, and hold it to nothing."""
 
 
 def load_plugins(config: Config | None) -> Plugins:
@@ -53,8 +55,8 @@ def joint_named(config: Config, name: str) -> Joint:
 
 
 def measuring_plan(plugins: Plugins) -> Plan:
-    """For a curve of an unknown joint: measure it, and hold it to nothing."""
-    return plan(parse_config(_MEASURE_ONLY, Path("built-in")), plugins, "unnamed")
+    tables = Tables(joints={"unnamed": JointConfig(checks=MEASURING_CHECKS)})
+    return plan(Config(Path("built-in"), "", tables), plugins, "unnamed")
 
 
 def outputs(config: Config, plugins: Plugins) -> list[tuple[Output, Settings]]:

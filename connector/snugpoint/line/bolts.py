@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from snugpoint.analysis.rules import without_curve
+from snugpoint.analysis.rules import TOO_LATE, without_curve
 from snugpoint.config.controller import ControllerConfig
 from snugpoint.line.pairing import Cycle
 from snugpoint.line.parts import Part
@@ -114,9 +114,9 @@ def _what_is_missing(cycle: Cycle, entry: Entry, timeout_s: float) -> str:
     if entry.origin == "replayed":
         return "no curve: the controller repeated its last result on connecting"
     if entry.result is None:
-        return f"no result came within {timeout_s:g} s of the trace"
+        return f"no result {TOO_LATE} {timeout_s:g} s of the trace"
     if entry.spindle is not None and any(trace.spindle is None for trace in cycle.traces):
         return "the traces do not say which spindle they are from"
     lacking = [name for name, frame in [("angle", entry.angle_frame), ("torque", entry.torque_frame)] if frame is None]
     what = f"{' or '.join(lacking)} trace" if lacking else "MID 1202"
-    return f"no {what} came within {timeout_s:g} s"
+    return f"no {what} {TOO_LATE} {timeout_s:g} s"

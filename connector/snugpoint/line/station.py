@@ -154,8 +154,9 @@ class Station:
         self._context.journal.afterwards(self._work)
 
     def _work(self) -> None:
-        fetched = sum(not cycle.first_frame for cycle, _ in self.verdicts.waiting)
-        unjudged = len(self.verdicts.waiting) - fetched
+        waiting = self.verdicts.waiting
+        # Fetched results come in bursts of our own making, and are no reason to stop reading.
+        unjudged = sum(bool(cycle.first_frame) for cycle, _ in waiting) if len(waiting) > 1 else 0
         most = _MOST_UNJUDGED_WHEN_BEHIND if self._context.pool.backlog > _BEHIND else _MOST_UNJUDGED
         self.intake.held_back = self.intake.unstored >= _MOST_UNSTORED or unjudged >= most
         if self._link:
