@@ -65,6 +65,9 @@ async def test_a_refused_lock_is_an_alarm_and_is_retried(line):
     assert states(record) == [("lock", "refused"), ("text", "accepted")]
     assert "NOT LOCKED" in line.status().alarms[0]
     assert "commands are disabled" in line.status().alarms[0]
+    await line.until(lambda: mids(controller).count(LOCK) == 3, step_s=0.1)
+    await line.quiet()
+    assert line.records() == [record]  # a retry with the same answer writes nothing
     controller.change(refusals={})
     await line.until(lambda: controller.locked, step_s=0.1)
     await line.quiet()

@@ -3,6 +3,7 @@
 import numpy as np
 from pytest_twisted import ensureDeferred
 
+from snugpoint.simulator.connection import Connection
 from snugpoint.simulator.habits import NAMED, Habits, named_habits
 from tests.line.support import GREEN, LOCK, TEXT, mids
 
@@ -172,3 +173,19 @@ async def test_a_flood_of_real_tightenings_is_slowed_down_and_none_is_lost(line)
         controller.tighten(line.bolt(samples=100))
     await line.until(lambda: line.database.execute("SELECT count(*) FROM tightenings").fetchone()[0] == 300)
     assert line.verdicts() == [(number, "pass") for number in range(101, 401)]
+
+
+@ensureDeferred
+async def test_traces_are_asked_for_again_after_links_kept_dropping_over_them(line, monkeypatch):
+    controller, answer, drops = await line.one(profile='"generic"'), Connection._answer, []
+
+    def flaky(connection, frame):
+        if frame.mid == 8 and len(drops) < 5:
+            drops.append(connection.abort())
+        else:
+            answer(connection, frame)
+
+    monkeypatch.setattr(Connection, "_answer", flaky)
+    controller.drop()
+    await line.until(lambda: len(drops) == 5 and controller.subscribed, step_s=0.5)
+    assert (await line.tighten(controller))["verdict"] == "pass"

@@ -1,4 +1,4 @@
-"""Resends, outages, restarts and failing disks."""
+"""Resends, outages and restarts."""
 
 import pytest
 from pytest_twisted import ensureDeferred
@@ -6,23 +6,10 @@ from twisted.internet import reactor
 
 from snugpoint.errors import StoreError
 from snugpoint.line.service import Service
+from snugpoint.simulator import reports
 from snugpoint.simulator.habits import Habits, named_habits
 from snugpoint.store import curves
 from tests.line.support import DECREMENT, GREEN, LOCK, TEXT, mids, states
-
-
-async def fill_disk(line, *, full=True):
-    """SQLite itself then fails with "database or disk is full"."""
-
-    def limit(database):
-        database.execute(f"PRAGMA max_page_count = {1 if full else 10**9}")
-
-    if full:
-        done = []
-        line.journal.write(limit, done.append, hurry=True)
-        await line.until(lambda: done)
-    else:
-        limit(line.journal._database)
 
 
 @ensureDeferred
@@ -153,41 +140,44 @@ async def test_what_was_acknowledged_is_judged_after_a_restart(line, fault, verd
 
 
 @ensureDeferred
-async def test_with_a_full_disk_nothing_is_acknowledged_and_nothing_passes_but_rejects_lock(line):
-    hasty = Habits(wait_for_acks=False)
-    good, bad, patient = line.add(hasty), line.add(hasty), line.add()
-    await line.start()
-    await fill_disk(line)
-    good.tighten(line.bolt(samples=768))
-    await line.until(lambda: line.journal.failing)
-    bad.tighten(line.bolt("yield"))
-    patient.tighten(line.bolt())
-    await line.until(lambda: bad.locked)
-    await line.quiet()
-    assert (mids(good), patient.settled, line.records()) == ([], False, [])
-    await fill_disk(line, full=False)
-    found = {record["controller"]: record["verdict"] for record in await line.recorded(3)}
-    assert found == {"s0": "pass", "s1": "fail", "s2": "pass"}
-    assert mids(bad) == [LOCK, LOCK, TEXT]
-    await line.release(bad)
-    assert not bad.locked
-
-
-@ensureDeferred
-async def test_a_pass_that_comes_too_late_is_withheld(line):
-    controller = await line.one(Habits(wait_for_acks=False), pass_within_s=2)
-    await fill_disk(line)
-    controller.tighten(line.bolt())
-    await line.until(lambda: line.journal.failing)
-    await line.until(lambda: line.service.stations["s0"].verdicts.waiting)
-    line.clock.advance(4)
-    await fill_disk(line, full=False)
-    assert (await line.recorded(1))[0]["actions"][0]["detail"] == "it is 4 s late"
-    assert mids(controller) == []
-
-
-@ensureDeferred
 async def test_a_second_service_on_the_same_folder_is_refused(line):
     await line.one()
     with pytest.raises(StoreError, match="another service is running"):
         Service(line.service.config, reactor)
+
+
+@pytest.mark.parametrize(("first", "late"), [("R", "AT"), ("AT", "R")])
+@ensureDeferred
+async def test_late_halves_with_different_ids_make_one_record_and_one_decrement(line, first, late):
+    controller = await line.one(named_habits("other_trace_ids"), on_fail='["batch_decrement"]', pair_by='"time"')
+    number = controller.tighten(line.bolt(), order=first)
+    await line.time_out()
+    await line.recorded(1)
+    controller.push(number, late)
+    await line.time_out()
+    await line.quiet()
+    assert (line.verdicts(), mids(controller)) == ([(number, "undecided")], [DECREMENT])
+
+
+@ensureDeferred
+async def test_a_replay_that_brings_a_lost_mid_1202_is_no_new_tightening(line, monkeypatch):
+    controller, whole = await line.one(results='"mid_1201"', on_fail='["batch_decrement"]'), reports.operation
+    with monkeypatch.context() as patch:
+        patch.setattr(reports, "operation", lambda *arguments: list(whole(*arguments))[:1])
+        controller.tighten(line.bolt(), order="ATR")
+    await line.time_out()
+    await line.recorded(1)
+    controller.drop()
+    await line.connected()
+    await line.time_out()
+    await line.quiet()
+    assert (line.verdicts(), mids(controller)) == ([(101, "undecided")], [DECREMENT])
+
+
+@ensureDeferred
+async def test_an_old_result_that_comes_unasked_commands_nothing(line):
+    controller = await line.one()
+    run = controller.runs[controller.tighten(line.bolt(), order="")]
+    controller.connections[0].link.send(reports.result(65, 3, run, controller.name, controller.habits))
+    await line.time_out()
+    assert ((await line.recorded(1))[0]["origin"], mids(controller)) == ("fetched", [])

@@ -87,3 +87,13 @@ async def test_a_plugins_mistake_stops_the_start_before_any_connection(line):
     with pytest.raises(ConfigError, match=r"line.toml: joints.flange.checks.yield.expcet: unknown key; did you mean"):
         await line.start(joints=JOINTS.replace("expect", "expcet"))
     assert controller.requests == []
+
+
+@ensureDeferred
+async def test_a_check_that_hangs_costs_several_spindles_one_timeout(line):
+    controller = line.add(joint='"moody"', results='"mid_1201"')
+    await start(line)
+    controller.tighten([line.bolt() for _ in range(3)], part_id="hang")
+    await line.until(lambda: list(line.folder.glob("hanging-*")))
+    line.clock.advance(30)
+    assert [record["verdict"] for record in await line.recorded(3)] == ["undecided"] * 3

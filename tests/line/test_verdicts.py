@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pytest_twisted import ensureDeferred
 
+from snugpoint.simulator import reports
 from snugpoint.simulator.habits import MT_FOCUS, Habits
 from snugpoint.store import curves
 from snugpoint.store.records import provenance
@@ -177,3 +178,16 @@ async def test_an_audit_is_held_against_the_installation_on_record(line):
     record = (await line.recorded(2))[-1]
     assert record["verdict"] == "fail"
     assert record["checks"]["m_alpha"]["values"]["clamp_loss_percent"] == pytest.approx(20, abs=2.5)
+
+
+@ensureDeferred
+async def test_an_nok_of_the_whole_cycle_that_names_no_bolt_is_no_pass(line, monkeypatch):
+    controller, report = await line.one(results='"mid_1201"'), reports.report
+
+    def overall_nok(mid, *revision, **fields):
+        return report(mid, *revision, **fields | ({"ok": False} if mid == 1201 else {}))
+
+    monkeypatch.setattr(reports, "report", overall_nok)
+    controller.tighten([line.bolt(), line.bolt()])
+    assert [record["verdict"] for record in await line.recorded(2)] == ["fail", "fail"]
+    assert mids(controller) == []

@@ -24,7 +24,6 @@ class Decision:
         self.is_pass = speaker is not None and speaker.verdict == "pass"
         self.reason = ""
         self.commands: list[Command] = []
-        self.locked_already = False
         if speaker and speaker.verdict:
             self.reason = f"bolt {speaker.spindle}: {speaker.reason}" if speaker.spindle else speaker.reason
             for position, action in enumerate(config.actions_for(speaker.verdict)):
@@ -48,8 +47,8 @@ class Decision:
             if entry is self._speaker:
                 for command in self.commands:
                     command.record = record or 0
-                if self.lock_kinds and (record or self.locked_already):
-                    lock = add_lock(database, entry.controller, self.lock_kinds, record or 0, self.reason, now)
+                if self.lock_kinds and record:
+                    lock = add_lock(database, entry.controller, self.lock_kinds, record, self.reason, now)
         take_from_inbox(database, [part.frame_id for part in self._cycle.parts])
         return records, lock
 

@@ -65,8 +65,6 @@ class Handshake:
             if step.essential:
                 self._link.hang_up(problem)
                 return
-            if step.name == "traces":
-                self._again.later(step, _ASK_AGAIN_S)
         else:
             self._board.clear_alarm(step.name)
             if step.name == "the session":
@@ -83,6 +81,8 @@ class Handshake:
 
     def _report(self, step: Step) -> str:
         problem = f"the controller refuses {step.name} ({refusal_text(step.refusal or 0)})"
+        if step.name == "traces":
+            self._again.later(step, _ASK_AGAIN_S)
         if step.name in _ADVICE:
             self._board.raise_alarm(step.name, f"{problem}: {_ADVICE[step.name]}")
         else:

@@ -18,6 +18,8 @@ from snugpoint.store.recovery import InboxFrame
 
 _REMEMBERED = 48
 _REPLAY_WITHIN_S = 2.0
+_SLOW_S = 0.25
+_MOST_REPEATS_HELD = 16
 _ALARM, _ALARM_ACKNOWLEDGED, _ALARM_STATUS = 71, 74, 76
 
 
@@ -50,12 +52,16 @@ class Intake:
 
     def pushed(self, link: Link, frame: Frame) -> None:
         now = self._context.clock.seconds()
-        origin: Origin = "live"
+        origin: Origin = "fetched" if frame.mid == 65 else "live"  # an answer that we had given up on
         if frame.mid in (61, 1201):
             origin, self._replay_until = "replayed" if now < self._replay_until else "live", 0.0
-        if frame.mid not in (_ALARM_ACKNOWLEDGED, _ALARM_STATUS) and self._is_resend(frame):
+        is_status = frame.mid in (_ALARM_ACKNOWLEDGED, _ALARM_STATUS)
+        is_resend = not is_status and self._is_resend(frame)
+        if (is_status or is_resend) and self._context.journal.failing and self.unstored >= _MOST_REPEATS_HELD:
+            return  # these come again on every link, and must not make us deaf to the loss of one
+        if is_resend:
             link.session.count_useless(now)
-            self._store(lambda database: None, link, frame, hurry=True)  # its first copy may not be on disk yet
+            self._store(lambda database: None, link, frame, None, hurry=True)  # its first copy may not be on disk yet
         else:
             self._take(frame, origin, link)
 
@@ -99,12 +105,23 @@ class Intake:
                 add_to_inbox(database, frame_id, origin)
 
         # The frame that completes a tightening is hurried by whoever takes the cycle.
-        self._store(write, link, frame, hurry=not cycles)
+        self._store(write, link, frame, part, hurry=not cycles)
         self._pass_on(cycles)
 
-    def _store(self, write: Callable[[sqlite3.Connection], None], link: Link | None, frame: Frame, hurry: bool) -> None:
+    def _store(
+        self,
+        write: Callable[[sqlite3.Connection], None],
+        link: Link | None,
+        frame: Frame,
+        part: Part | None,
+        hurry: bool,
+    ) -> None:
         def stored(_: None) -> None:
             self.unstored -= 1
+            now = self._context.clock.seconds()
+            if part and now - part.received_at > _SLOW_S:
+                part.slowly_stored = True
+                self.pairer.postpone(now + self.config.trace_timeout_s)  # the rest could not be sent until now
             if link:
                 link.session.acknowledge(frame)
             self._on_progress()
@@ -153,7 +170,7 @@ class Intake:
     def _expire(self) -> None:
         self._timer = None
         now = self._context.clock.seconds()
-        if self.held_back and not self._context.journal.failing:
+        if (self.held_back or self.unstored) and not self._context.journal.failing:
             self.pairer.postpone(now + self.config.trace_timeout_s)
         cycles = self.pairer.expire(now)
         self._arm()

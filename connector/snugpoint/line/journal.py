@@ -3,6 +3,7 @@
 import queue
 import sqlite3
 import threading
+import time
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,6 +15,7 @@ from snugpoint.store.database import transaction
 Outcome = TypeVar("Outcome")
 _LINGER_S = 0.05
 _RETRY_S = 0.5
+_HANGING_S = 15.0
 _CHECKPOINT_PAGES = 10_000
 _log = structlog.get_logger()
 
@@ -37,6 +39,7 @@ class Journal:
         self._afterwards: dict[Callable[[], object], None] | None = None
         self._gathered: list[_Write] = []
         self._lingering = False
+        self._writing_since: float | None = None
         self._batches: queue.SimpleQueue[list[_Write]] = queue.SimpleQueue()
         self._closing = threading.Event()
         self._closed: Deferred[None] = Deferred()
@@ -68,6 +71,12 @@ class Journal:
         else:
             self._afterwards[call] = None
 
+    def watch(self) -> None:
+        """Call it now and then. A disk can also fail by never answering."""
+        since = self._writing_since
+        if since is not None and time.monotonic() - since > _HANGING_S:
+            self._troubled(f"a write has taken over {_HANGING_S:g} s")
+
     def close(self) -> Deferred[None]:
         """Fires when all is written, or when a failing disk has had one more try."""
         if self._lingering:
@@ -92,8 +101,10 @@ class Journal:
             batch = self._batches.get()
             while not self._batches.empty():
                 batch += self._batches.get()
+            self._writing_since = time.monotonic()
             if not self._commit(batch):
                 break
+            self._writing_since = None
         self._database.close()
         self._reactor.callFromThread(self._closed.callback, None)
 

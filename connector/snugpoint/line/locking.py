@@ -11,7 +11,7 @@ from snugpoint.line.errand import Errand, outcome
 from snugpoint.line.orders import locking
 from snugpoint.openprotocol.session import Reply
 from snugpoint.store.entries import CommandState, settle_lock
-from snugpoint.store.locks import Lock, finish_release
+from snugpoint.store.locks import Lock, catch_up_lock, finish_release
 
 
 class LockKeeper:
@@ -23,8 +23,10 @@ class LockKeeper:
         self._chores = Chores[str](context.clock, wake)
         self._ours = set(lock.kinds if lock else ())
         """The kinds that the controller may hold on our word. No other is ever lifted."""
-        self._unconfirmed = {kind: [lock.record] for kind in lock.kinds} if lock else {}
-        """The records whose lock command the controller has yet to accept."""
+        self._unconfirmed: dict[str, dict[int, CommandState]] = (
+            {kind: {lock.record: "unanswered"} for kind in lock.kinds} if lock else {}
+        )
+        """The records whose lock command the controller has yet to accept, with the state that each shows."""
 
     def hold(self, lock: Lock, kinds: Iterable[str]) -> None:
         """`kinds` are those that the new reject asks for. The caller sends them, in the user's order."""
@@ -33,15 +35,17 @@ class LockKeeper:
         self.lock = lock
         for kind in kinds:
             self._chores.drop(kind)
-            self._unconfirmed.setdefault(kind, []).append(lock.record)
+            self._unconfirmed.setdefault(kind, {})[lock.record] = "pending"
 
     def hold_unstored(self, kinds: Iterable[str], reason: str) -> None:
-        """Record 0 stands for the one that the store has yet to take."""
+        """Lock at once, and store that when the store allows. Until then its record is 0."""
         held = self.lock.kinds if self.lock and not self.lock.releasing else ()
         if new := [kind for kind in kinds if kind not in held]:
-            self.lock = Lock((*held, *new), 0, reason, self._context.clock.seconds(), releasing=False)
-            self._chores.drop_all()
-            self._chores.now(new)
+            now = self._context.clock.seconds()
+            self.lock = Lock((*held, *new), 0, reason, now, releasing=False)
+            self._chores.now(self.lock.kinds)
+            write = partial(catch_up_lock, controller=self._name, kinds=new, reason=reason, at=now)
+            self._context.journal.write(write, partial(self.hold, kinds=()))
 
     def release(self, lock: Lock) -> bool:
         """Whether this is news."""
@@ -49,7 +53,7 @@ class LockKeeper:
             return False
         self.lock = lock
         for kind in list(self._unconfirmed):
-            self._settle(kind, "withheld", "released first", only_pending=True)
+            self._settle(kind, "withheld", "released first")
         self._unconfirmed.clear()
         self._chores.drop_all()
         self.link_started(enforcing=True)
@@ -116,12 +120,11 @@ class LockKeeper:
             for kind in lock.kinds:
                 self._board.clear_alarm(kind)
 
-    def _settle(self, kind: str, state: CommandState, detail: str, *, only_pending: bool = False) -> None:
-        now = self._context.clock.seconds()
-        for record in self._unconfirmed.get(kind, ()):
-            self._context.counts.count_command(state)
-            self._context.journal.write(
-                partial(
-                    settle_lock, record=record, kind=kind, state=state, detail=detail, at=now, only_pending=only_pending
-                )
-            )
+    def _settle(self, kind: str, state: CommandState, detail: str) -> None:
+        now, records = self._context.clock.seconds(), self._unconfirmed.get(kind, {})
+        for record, shown in records.items():
+            if shown != state and (state != "withheld" or shown == "pending"):
+                records[record] = state
+                self._context.counts.count_command(state)
+                write = partial(settle_lock, record=record, kind=kind, state=state, detail=detail, at=now)
+                self._context.journal.write(write)

@@ -29,6 +29,8 @@ class Part:
     frame_id: int = 0
     received_at: float = 0.0
     origin: Origin = "live"
+    slowly_stored: bool = False
+    """The controller waited long for its acknowledgement, and may have more queued up behind it."""
 
 
 def part_of(frame: Frame, habits: Habits) -> Part | None:

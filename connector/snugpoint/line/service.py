@@ -127,6 +127,7 @@ class Service:
 
     def _round(self) -> None:
         self._context.pool.tend()
+        self._context.journal.watch()
         self._upkeep.round()
 
     def _release(self, controller: str, lock: Lock) -> None:

@@ -8,7 +8,9 @@ import collections
 import sqlite3
 from collections.abc import Callable
 from functools import partial
+from itertools import islice
 
+from snugpoint.config.actions import LOCKS
 from snugpoint.config.controller import ControllerConfig
 from snugpoint.line.board import Board
 from snugpoint.line.bolts import Case, cases
@@ -19,6 +21,9 @@ from snugpoint.line.pairing import Cycle
 from snugpoint.processes.jobs import Answer, Job
 from snugpoint.store.locks import Lock
 from snugpoint.store.resends import on_record
+
+_CATCH_UP_S = 0.25
+"""Time for a later tightening, held up behind our late acknowledgement, to show itself before the pass."""
 
 
 class Verdicts:
@@ -46,12 +51,14 @@ class Verdicts:
         self._on_progress()
 
     def storage_failed(self) -> None:
-        """A failing disk must not keep a reject from locking."""
-        decision = self._decision
-        if decision and decision.lock_kinds and not decision.locked_already:
-            decision.locked_already = True
+        """Lock for a reject that cannot be stored, or for a bolt that is stuck behind one that cannot."""
+        decision, config = self._decision, self.config
+        if decision and decision.lock_kinds:
             self._commander.keeper.hold_unstored(decision.lock_kinds, decision.reason)
-            self._on_progress()
+        elif config.mode == "enforce" and any(cycle.first_frame for cycle, _ in islice(self.waiting, 1, None)):
+            kinds = [action.action for action in config.actions_for("undecided") if action.action in LOCKS]
+            self._commander.keeper.hold_unstored(kinds, "bolts could not be verified while the store was failing")
+        self._on_progress()
 
     def _begin(self) -> None:
         all_cases = cases(self.waiting[0][0], self.config)
@@ -87,7 +94,10 @@ class Verdicts:
         decision = self._decision
         if decision and decision.is_pass and decision.commands and self._may_pass and not self._context.journal.failing:
             self._may_pass = False
-            self._commander.carry_out(decision.commands, None)
+            if any(part.slowly_stored for part in self.waiting[0][0].parts):
+                self._context.clock.callLater(_CATCH_UP_S, self._commander.carry_out, decision.commands, None)
+            else:
+                self._commander.carry_out(decision.commands, None)
 
     def _stored(self, decision: Decision, latency_s: float, outcome: tuple[list[int | None], Lock | None]) -> None:
         records, lock = outcome

@@ -1,6 +1,7 @@
 """A controller's results, whichever message they came in. An odd field never raises: it is None or empty."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from snugpoint.openprotocol.fields import Fields, Layout, read_float, read_sections, read_text
@@ -86,7 +87,10 @@ def read_operation(overall: Frame, details: Iterable[Frame]) -> list[Result]:
         return [_bolt(operation, None, statuses, next(iter(parameters.values()), []))]
     listed = {number for number, _ in bolts}
     bolts += [(number, None) for number in parameters if number not in listed]
-    return [_bolt(operation, number, [ok], parameters.get(number, [])) for number, ok in bolts]
+    results = [_bolt(operation, number, [ok], parameters.get(number, [])) for number, ok in bolts]
+    if operation.get("ok") is False and not any(result.ok is False for result in results):
+        return [replace(result, ok=False) for result in results]  # an NOK of the whole, which names no bolt
+    return results
 
 
 def _fields(frame: Frame) -> Fields:

@@ -29,7 +29,7 @@ class Worker:
         on_answers: Callable[["Worker", list[Answer]], None],
         on_death: Callable[["Worker", str, str | None], None],
     ) -> None:
-        """`on_death` gets the cause, and the place of the check that was running, if any."""
+        """`on_death` gets the cause, and the name of the check that was running, if any."""
         self.config, self.ready = config, False
         self._clock, self._on_ready, self._on_answers, self._on_death = clock, on_ready, on_answers, on_death
         self._token = secrets.token_hex(16).encode()
@@ -44,7 +44,7 @@ class Worker:
     def run(self, job: Job) -> None:
         assert self._wire
         self._jobs += 1
-        timeout_s = self.config.tables.service.check_timeout_s * len(job.bolts)
+        timeout_s = self.config.tables.service.check_timeout_s
         self._deadline = self._clock.callLater(timeout_s, self.kill, f"gave no answer in {timeout_s:g} s")
         self._wire.send(pickle.dumps(job, pickle.HIGHEST_PROTOCOL))
 
@@ -81,8 +81,8 @@ class Worker:
             refusal = last_line.startswith('"') and json.loads(last_line)
             self._on_death(self, refusal or f"the process that loads the plugins {self._cause}", None)
         else:
-            job, _, where = last_line.partition(" ")
-            self._on_death(self, self._cause, where if job == str(self._jobs) else None)
+            job, _, check = last_line.partition(" ")
+            self._on_death(self, self._cause, check if job == str(self._jobs) else None)
 
 
 class _Wire(Int32StringReceiver):

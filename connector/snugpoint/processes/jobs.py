@@ -22,7 +22,7 @@ class Job(NamedTuple):
     byte_order: str
     bolts: list[Bolt]
     excuses: dict[str, str]
-    """Why a check is not to be run, by its `place`."""
+    """Why a check is not to be run, by its name."""
 
 
 class Answer(NamedTuple):
@@ -32,7 +32,3 @@ class Answer(NamedTuple):
     reason: str
     checks_json: str = "{}"
     provenance: str | None = None
-
-
-def place(bolt: int, check: str) -> str:
-    return f"{bolt} {check}"

@@ -141,7 +141,7 @@ class Pool:
             worker.kill()
         self._dispatch()
 
-    def _died(self, worker: Worker, cause: str, where: str | None) -> None:
+    def _died(self, worker: Worker, cause: str, check: str | None) -> None:
         self._workers.remove(worker)
         if worker in self._idle:
             self._idle.remove(worker)
@@ -152,7 +152,7 @@ class Pool:
         elif worker in self._trials:
             self._trials.pop(worker).errback(ConfigError(cause))
         elif worker in self._busy:
-            self._rescue(self._busy.pop(worker), cause, where)
+            self._rescue(self._busy.pop(worker), cause, check)
             self.tend()
             self._dispatch()
         elif not worker.ready and worker.config is self._config:
@@ -161,12 +161,12 @@ class Pool:
             for _ in range(0 if self.ready else len(self._waiting)):
                 _give_up(self._waiting.popleft(), f"the checks cannot be started: {cause}")
 
-    def _rescue(self, ticket: _Ticket, cause: str, where: str | None) -> None:
+    def _rescue(self, ticket: _Ticket, cause: str, check: str | None) -> None:
         """Run the job again without the check that was to blame, because another may still fail the bolt."""
-        self._note_failure(cause, controller=ticket.job.controller, check=where and where.partition(" ")[2])
+        self._note_failure(cause, controller=ticket.job.controller, check=check)
         self._suspects.add(ticket.joint)
-        if where and where not in ticket.job.excuses:
-            ticket.job.excuses[where] = f"check {where.partition(' ')[2]} {cause}"
+        if check and check not in ticket.job.excuses:
+            ticket.job.excuses[check] = f"check {check} {cause}"
         elif ticket.retried:
             _give_up(ticket, f"the process that runs the checks {cause}")
             return

@@ -17,7 +17,7 @@ from snugpoint.config.plans import load_plugins, outputs, plans
 from snugpoint.curves.curve import Curve
 from snugpoint.curves.traces import curve_from_frames
 from snugpoint.processes.garbage import calm_garbage_collector
-from snugpoint.processes.jobs import Answer, Bolt, Job, place
+from snugpoint.processes.jobs import Answer, Bolt, Job
 from snugpoint.store.curves import bolt_name, peers
 from snugpoint.store.database import connect
 
@@ -37,12 +37,12 @@ class _Bench:
     def answers(self, job: Job, announce: Callable[[str], object]) -> list[Answer]:
         answers: list[Answer] = []
         siblings: list[Peer] = []
-        for index, bolt in enumerate(job.bolts):
 
-            def excuse(check: str, index: int = index) -> str | None:
-                announce(place(index, check))
-                return job.excuses.get(place(index, check))
+        def excuse(check: str) -> str | None:
+            announce(check)
+            return job.excuses.get(check)
 
+        for bolt in job.bolts:
             judgement, curve = self._judge(job, bolt, siblings, excuse)
             digest = self._digests.get(bolt.joint or "") if judgement["checks"] else None
             answers.append(Answer(judgement["verdict"], judgement["reason"], _compact(judgement["checks"]), digest))
@@ -87,5 +87,8 @@ def work(config: Config, port: int, token: str, progress: int) -> None:
             if not size:
                 return
             job = pickle.loads(incoming.read(int.from_bytes(size)))
-            answers = bench.answers(job, lambda where, n=number: os.write(progress, f"{n} {where}\n".encode()))  # type: ignore[misc]
-            send(_compact(answers).encode())
+            send(_compact(bench.answers(job, functools.partial(_announce, progress, number))).encode())
+
+
+def _announce(progress: int, job: int, check: str) -> None:
+    os.write(progress, f"{job} {check}\n".encode())

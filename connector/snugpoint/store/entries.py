@@ -95,19 +95,13 @@ def settle_command(
 
 
 def settle_lock(
-    database: sqlite3.Connection,
-    record: int,
-    kind: str,
-    state: CommandState,
-    detail: str,
-    at: float,
-    only_pending: bool,
+    database: sqlite3.Connection, record: int, kind: str, state: CommandState, detail: str, at: float
 ) -> None:
     """A lock is sent until it is accepted, and the first acceptance is what stays on record."""
     database.execute(
         "UPDATE commands SET state = ?, detail = ?, settled_at = ? WHERE record = ? AND action = ?"
-        " AND state NOT IN ('accepted', 'withheld') AND (state = 'pending' OR NOT ?)",
-        (state, detail, at, record, kind, only_pending),
+        " AND state NOT IN ('accepted', 'withheld')",
+        (state, detail, at, record, kind),
     )
 
 

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from snugpoint.errors import InputError
@@ -49,6 +49,15 @@ def add_lock(
     )
     add_event(database, at, controller, "lock", reason, record=record)
     return lock
+
+
+def catch_up_lock(database: sqlite3.Connection, controller: str, kinds: Sequence[str], reason: str, at: float) -> Lock:
+    """Store a lock that was sent while the store was failing, unless its own record has brought it by now."""
+    standing = lock_of(database, controller)
+    if standing and not standing.releasing and set(kinds) <= set(standing.kinds):
+        return standing
+    (latest,) = database.execute("SELECT max(id) FROM tightenings WHERE controller = ?", (controller,)).fetchone()
+    return add_lock(database, controller, kinds, latest or 0, reason, at)
 
 
 def request_release(

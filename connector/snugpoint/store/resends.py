@@ -40,7 +40,7 @@ def _candidates(database: sqlite3.Connection, entry: Entry) -> list[sqlite3.Row]
         f" WHERE controller = ? AND tightening_id IS ? ORDER BY id DESC LIMIT {_RECENT}",
         (entry.controller, number),
     ).fetchall()
-    if entry.result is None:  # a trace's id need not be its tightening's
+    if entry.result is None or entry.trace_id is None:  # a trace's id need not be its tightening's
         rows += database.execute(
             f"SELECT {_COLUMNS} FROM tightenings INDEXED BY tightenings_by_controller"
             f" WHERE controller = ? ORDER BY id DESC LIMIT {_RECENT}",
@@ -54,7 +54,7 @@ def _is_same(row: sqlite3.Row, entry: Entry) -> bool:
     if None not in (row["spindle"], entry.spindle) and row["spindle"] != entry.spindle:
         return False
     if result and row["result"]:
-        if row["controller_time"] != result.time:
+        if (row["tightening_id"], row["controller_time"]) != (result.tightening_id, result.time):
             return False
         stored = json.loads(row["result"])
         # A fetched result comes in another message, which may round differently or leave out the unit.
@@ -62,13 +62,15 @@ def _is_same(row: sqlite3.Row, entry: Entry) -> bool:
             None in (stored[name], getattr(result, name)) or stored[name] == getattr(result, name)
             for name in ("ok", "torque_nm", "angle_deg")
         )
+    if result is None and not entry.trace_time and entry.angle_frame is entry.torque_frame is None:
+        return bool(entry.trace_id and entry.trace_id == row["tightening_id"])  # a lone MID 1202 has no time
     if row["trace_id"] is not None and entry.trace_id is not None:
         return bool((row["trace_id"], row["trace_time"]) == (entry.trace_id, entry.trace_time))
     # One has the result alone and the other the traces alone, which came too far apart to be paired.
     number, time = (result.tightening_id, result.time) if result else (entry.trace_id, entry.trace_time)
     apart_s = seconds_apart(row["controller_time"], time)
     near = abs(row["received_at"] - entry.received_at) if apart_s is None else apart_s
-    return bool(number and number == row["tightening_id"] and near <= _STRAY_WITHIN_S)
+    return apart_s == 0 or bool(number and number == row["tightening_id"] and near <= _STRAY_WITHIN_S)
 
 
 def _has_frames_like(database: sqlite3.Connection, row: sqlite3.Row, entry: Entry) -> bool:
