@@ -1,4 +1,4 @@
-"""`make bench`: every speed benchmark in turn. It takes about 15 minutes and 8 GB of disk."""
+"""`make bench`: every speed benchmark in turn. It takes about 10 minutes and 7 GB of disk."""
 
 import subprocess
 import sys

@@ -92,6 +92,7 @@ async def measure(options, *, floor):
             await deferLater(reactor, _WARM_UP_S)
         meter, began = Meter(process.pid), time.monotonic()
         cpu_s = meter.cpu_s()
+        psutil.cpu_times_percent()  # the next call counts from here
         await plant.work(options.rate, options.seconds)
         if floor:
             await until(lambda: len(plant.latencies_s) >= plant.made, 5)
@@ -102,6 +103,8 @@ async def measure(options, *, floor):
         meter.stop()
         median, slowest = np.quantile(plant.latencies_s, [0.5, 0.99]) * 1000
         print(f"{'floor' if floor else 'snugpoint'}: median {median:.2f} ms, 99th percentile {slowest:.2f} ms")
+        if stolen := getattr(psutil.cpu_times_percent(), "steal", 0):
+            print(f"  the virtual machine's host withheld {stolen:.0f} % of the CPU")
         if not floor:
             verdicts = dict(database.execute("SELECT verdict, count(*) FROM tightenings GROUP BY 1").fetchall())
             stored, memory = sum(verdicts.values()), meter.megabytes
